@@ -17,7 +17,7 @@ from .timing import seconds
 
 PICTURE = Path(__file__).parents[1] / "book" / "reference" / "time-against-theta.png"
 
-_CASES = [  # factors, points, θ
+CASES = [  # factors, points, θ
     (2, 100, 10),
     (3, 100, 2),
     (3, 100, 0.5),
@@ -27,7 +27,7 @@ _CASES = [  # factors, points, θ
     (6, 1000, 0.5),
 ]
 _WORKS = ["imspe", "Gradient", "mspe"]
-_PLACES = 1000
+PLACES = 1000
 
 
 def cube(factors: int) -> Box:
@@ -43,7 +43,7 @@ def smooth_models() -> Table | Text:
     if not peer.AVAILABLE:
         return Text("hetGPy is not installed, so there is nothing to compare with.")
     rows = []
-    for factors, n, theta in _CASES:
+    for factors, n, theta in CASES:
         design = latin_hypercube(factors, n)
         truth = imspe(design, theta, cube(factors))
         error = sig(abs(_peer(design, theta) / truth - 1), 1)
@@ -67,7 +67,7 @@ def time_against_theta() -> Picture:
 
 def _ratios(design: Floats, theta: float) -> list[float]:
     domain = cube(design.shape[1])
-    places = domain.sample(_PLACES, np.random.default_rng(0))
+    places = domain.sample(PLACES, np.random.default_rng(0))
     theirs, *ours = seconds(
         partial(_peer, design, theta),
         partial(imspe, design, theta, domain),
