@@ -158,3 +158,10 @@ def test_the_edges_tend_to_the_flat_limit_and_bracket_free_searches():
 )
 def test_numbers_in_prose(text, expected):
     assert repr(text) == expected
+
+
+def test_the_errata_are_the_wrong_numbers_and_are_checked_too(monkeypatch):
+    assert ledger.errata().counts == {"slip": 2, "corrected": 2}
+    monkeypatch.setattr(kinds.Number, "run", lambda _: kinds.Outcome("0", False))
+    with pytest.raises(ledger.Mismatch, match="MISMATCH"):
+        ledger.errata()

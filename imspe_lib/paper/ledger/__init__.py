@@ -35,15 +35,25 @@ def check(chapter: str | None = None) -> Report:
     """Recompute one chapter's entries, or all, and raise `Mismatch` unless each one passes."""
     if chapter is not None and chapter not in CHAPTERS:
         raise ValueError(f"chapter must be one of {list(CHAPTERS)}; got {chapter!r}")
-    report = recompute_all() if chapter is None else _recompute(CHAPTERS[chapter], in_chapter=True)
-    if report.failures:
-        raise Mismatch("\n" + "\n".join(map(str, report.failures)))
-    return report
+    chosen = entries() if chapter is None else CHAPTERS[chapter]
+    return _passed(_recompute(chosen, in_chapter=chapter is not None))
+
+
+def errata() -> Report:
+    """The same for the numbers that the paper prints wrongly."""
+    wrong = (entry for entry in entries() if entry.verdict in ("slip", "corrected"))
+    return _passed(_recompute(wrong, in_chapter=False))
 
 
 def recompute_all() -> Report:
     """The whole ledger, whether it passes or not."""
     return _recompute(entries(), in_chapter=False)
+
+
+def _passed(report: Report) -> Report:
+    if report.failures:
+        raise Mismatch("\n" + "\n".join(map(str, report.failures)))
+    return report
 
 
 def _recompute(chosen: Iterable[Entry], in_chapter: bool) -> Report:
