@@ -42,7 +42,7 @@ def imspe(
     digits: int,
     **options: Unpack[_Options],
 ) -> mpmath.mpf: ...
-@guarded()
+@guarded
 def imspe(
     design: DesignLike,
     theta: Numbers | Prior,
@@ -122,7 +122,7 @@ def imspe(
     return unrounded(means.average_to_digits(checked, model, digits))
 
 
-@guarded()
+@guarded
 def imspe_gradient(
     design: Points,
     theta: Numbers | Prior,
@@ -173,7 +173,7 @@ def imspe_gradient(
     return means.gradient(checked, model, rtol)
 
 
-@guarded()
+@guarded
 def mspe(
     design: DesignLike,
     theta: Numbers,

@@ -2,10 +2,14 @@
 
 import inspect
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
+from functools import wraps
+from typing import ParamSpec, TypeVar
 
 import numpy as np
+
+Given = ParamSpec("Given")
+Result = TypeVar("Result")
 
 
 class PrecisionError(ArithmeticError):
@@ -37,16 +41,20 @@ class InputWarning(UserWarning):
 def warn(message: str) -> None:
     """An `InputWarning` that points at the first caller outside the library."""
     frame, level = inspect.currentframe(), 1
-    while frame and frame.f_globals.get("__name__", "").startswith(("imspe_lib.", "contextlib")):
+    while frame and frame.f_globals.get("__name__", "").startswith("imspe_lib."):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, InputWarning, stacklevel=level)
 
 
-@contextmanager
-def guarded() -> Iterator[None]:
-    """Around a public call. The routes see overflow and NaN for themselves, so NumPy is quiet."""
-    try:
-        with np.errstate(all="ignore"):
-            yield
-    except MemoryError:
-        raise PrecisionError("There is not enough memory. Use fewer points or sites.") from None
+def guarded(call: Callable[Given, Result]) -> Callable[Given, Result]:
+    """For a public call. The routes see overflow and NaN for themselves, so NumPy is quiet."""
+
+    @wraps(call)
+    def quietly(*given: Given.args, **options: Given.kwargs) -> Result:
+        try:
+            with np.errstate(all="ignore"):
+                return call(*given, **options)
+        except MemoryError:
+            raise PrecisionError("There is not enough memory. Use fewer points or sites.") from None
+
+    return quietly

@@ -9,8 +9,8 @@ import numpy as np
 from .domains import Disk, Domain, Region
 from .errors import guarded
 from .kernels import KernelName
-from .model import Design, DesignLike, Model
-from .model.trends import Monomials, TrendLike
+from .model import Design, DesignLike, Model, TrendLike, model_of
+from .model.trends import Monomials
 from .numerics import DOUBLE, EPS, Arithmetic, Array, Multiprecision, limits
 from .numerics.unrounded import unrounded, unrounded_matrix
 from .read import Numbers, inputs, mistakes, problem, tables
@@ -30,7 +30,7 @@ _PART_RTOL = 1e-11  # of each of the two parts whose difference is Method A
 _FAR = 30  # correlation lengths, at which a place knows nothing of the design
 
 
-@guarded()
+@guarded
 def l_matrix(
     design: DesignLike,
     theta: Numbers,
@@ -82,7 +82,7 @@ def l_matrix(
     return unrounded_matrix(ar.array(matrix)) if digits else matrix
 
 
-@guarded()
+@guarded
 def r_matrix(
     design: DesignLike,
     theta: Numbers,
@@ -137,7 +137,7 @@ def r_matrix(
     return unrounded_matrix(ar.array(matrix)) if digits else matrix.astype(float)
 
 
-@guarded()
+@guarded
 def strip_imspe(
     design: DesignLike,
     theta: Numbers,
@@ -175,10 +175,10 @@ def strip_imspe(
         raise ValueError(f"n_int must be even; got {n_int}")
     strips = Strips(n_int, inputs.one_of("method", method, METHODS))
     checked, on_disk = problem.read_problem(design, theta, _DISK, digits=digits)
-    model = replace(on_disk, region=strips)
+    as_printed = replace(on_disk, region=strips)
     if digits:
-        return unrounded(choice.average_to_digits(checked, model, digits))
-    model = replace(model, region=replace(strips, as_average=True))
+        return unrounded(choice.average_to_digits(checked, as_printed, digits))
+    model = model_of(on_disk.kernel, on_disk.theta, on_disk.trend, replace(strips, as_average=True))
     if method != "A":
         return choice.average(checked, model, _STRIP_RTOL)
 
@@ -189,7 +189,7 @@ def strip_imspe(
     bias = strips.excess() * choice.variances(checked, model, far, _PART_RTOL)[0]
     if _PART_RTOL * (covered + bias) + 4 * EPS <= _STRIP_RTOL * abs(covered - bias):
         return float(covered - bias)
-    return float(choice.average_to_digits(checked, replace(model, region=strips), _STRIP_DIGITS))
+    return float(choice.average_to_digits(checked, as_printed, _STRIP_DIGITS))
 
 
 def _r_matrix(design: Design, model: Model, ar: Arithmetic, seconds: float = 0) -> Array:

@@ -84,10 +84,10 @@ def plot_design(
     return plot(*problem.read_problem(design, theta, domain, kernel, nugget, trend), ax)
 
 
-@guarded()
+@guarded
 def plot(design: Design, model: Model, ax: Axes | None, crowds: Sequence[list[int]] = ()) -> Axes:
     """`plot_design` for a checked problem. The rows of each of the `crowds` get one mark."""
-    domain, n_fixed = problem.read_domain(model.region), design.n_fixed
+    domain, n_fixed = model.domain, design.n_fixed
     domain = domain._unmasked() if isinstance(domain, Sites) else domain
     factors, shown = _view(domain, model)
     if find_spec("matplotlib") is None:

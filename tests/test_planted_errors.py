@@ -88,9 +88,11 @@ PLANTS = [
 
 @pytest.fixture
 def plant(monkeypatch):
-    """Spoil a function's result. No rule that was cached before or after may be used."""
+    """Spoil a function's result. No rule or table that was cached before or after may be used."""
 
-    forget = process.model_of.cache_clear
+    def forget():
+        process.model_of.cache_clear()
+        wide._of_count.cache_clear()
 
     def spoil(owner, name, change):
         right = getattr(owner, name)

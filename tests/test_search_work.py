@@ -50,7 +50,7 @@ def test_routes_that_keep_failing_are_seldom_tried(monkeypatch):
         monkeypatch.setattr(route, "average", counted)
     obs, router = observe(*read_problem(scatter(Disk(), 13), 0.01, Disk())), choice.Router()
     with np.errstate(all="ignore"):
-        errors = [router.estimate(obs, 1e-9, True)[0].error for _ in range(50)]
+        errors = [router.estimate(obs, 1e-9, True)[0].relative_error() for _ in range(50)]
     assert max(errors) < 1e-9
     assert calls.count(features) == 50 > 4 * (len(calls) - 50)
 
@@ -63,6 +63,20 @@ def test_many_points_that_crowd_are_found_without_merging_them():
 def test_a_saddle_is_left():
     best = optimal_design(3, 2, UNIT, initial=[(0.2, 0.5), (0.5, 0.5), (0.8, 0.5)])
     assert (best.imspe, best.converged) == (close_to(0.1467, 1e-3), True)
+
+
+def test_so_is_a_saddle_that_falls_away_slowly():
+    from_the_axis = optimal_design(2, 8, SQUARE, initial=[(-0.6, 0), (0.6, 0)])
+    assert from_the_axis.imspe == close_to(optimal_design(2, 8, SQUARE, rng=0).imspe, 1e-6)
+
+
+def test_a_step_that_puts_two_points_in_one_place_is_given_no_wide_arithmetic(monkeypatch):
+    design, model = read_problem([(1, 1), (0, 1), (0, 0)], 1, UNIT)
+    design.points[1] = design.points[0]
+    monkeypatch.setattr(choice.WIDE, "prepare", None)
+    with np.errstate(all="ignore"):
+        found, _ = choice.Router().estimate(observe(design, model), 1e-9, True)
+    assert found.relative_error() == np.inf
 
 
 def test_a_start_with_a_tiny_imspe_moves_by_a_true_gradient():

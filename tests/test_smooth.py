@@ -224,4 +224,4 @@ def test_mpmath_takes_over_where_wide_arithmetic_has_too_few_bits():
 def test_a_start_among_many_fixed_runs_avoids_the_poor_pocket_of_a_given_design():
     theta = (0.366, 1.2e-5, 1.2e-5, 0.0223, 1.8e-5, 0.0149, 0.0494, 0.0126)
     search = partial(optimal_design, 1, theta, cube(8), fixed=scatter(cube(8), 80))
-    assert search(starts=4, rng=0).imspe < 0.99 * search(initial=[[0.4] * 8]).imspe
+    assert search(starts=4, rng=0).imspe < 0.99 * search(initial=[[0.9] * 8]).imspe

@@ -42,11 +42,11 @@ def test_searches_in_turn_in_two_threads_leave_blas_as_it_was():
 def test_overlapping_searches_leave_blas_as_it_was(ends_first, monkeypatch):
     arrived, gates, ends_of = threading.Semaphore(0), [], multistart._ends_of
 
-    def wait_inside(*arguments):
+    def wait_inside(*arguments, **options):
         gates.append(gate := threading.Event())
         arrived.release()
         assert gate.wait(60)
-        return ends_of(*arguments)
+        return ends_of(*arguments, **options)
 
     monkeypatch.setattr(multistart, "_ends_of", wait_inside)
     with threadpool_limits(2), ThreadPoolExecutor(2) as pool:
@@ -113,7 +113,7 @@ def test_a_descent_by_l_bfgs_b_that_only_rattles_is_stopped(monkeypatch):
     monkeypatch.setattr(descent, "_SPARE_TRIALS", 0)
     monkeypatch.setattr(descent, "_TRIALS_PER_STEP", 1.2)
     corner.variables = SimpleNamespace(bounds=np.ones(30), margins=lambda x: np.ones(1))
-    corner.error, corner.goal = 0, SimpleNamespace(spent=False)
+    corner.found, corner.goal = SimpleNamespace(error=0), SimpleNamespace(spent=False)
     run = descent._Run(corner, 0, None)
     run.by_lbfgsb(np.zeros(30))
     assert 1.2 * run._steps < run._trials < 100  # SciPy alone goes on for hundreds

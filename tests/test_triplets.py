@@ -120,7 +120,7 @@ def test_the_four_that_meet_on_the_square_are_a_triangle_closing_on_a_point(chap
 
 
 def test_the_scan_tells_a_triplet_from_a_crowd_and_reports_the_fewest_points():
-    lines = list(scan.report([7, 4], [SEVEN_THETA, (0.02, 0.01)], starts=8))
+    lines = list(scan.report([7, 4], [SEVEN_THETA, (0.02, 0.01)], starts=24))
     assert lines[:3] == [
         "4 points on the disk: a triplet at 0 of 2",
         "4 points on the square: a triplet at 0 of 2",

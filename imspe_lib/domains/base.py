@@ -67,7 +67,7 @@ class Domain(Region, ABC):
         (points,) = tables.aligned(self, points=points)
         return self._holds(inputs.points("points", points, self.dim))
 
-    @guarded()
+    @guarded
     def sample(self, n: int, rng: np.random.Generator) -> Floats:
         """Independent points, uniform on the domain or, on `Sites`, drawn by their weights.
 
@@ -90,7 +90,7 @@ class Domain(Region, ABC):
         """
         return self._draw(inputs.whole("n", n, 0, 2**62), inputs.generator(rng))
 
-    @guarded()
+    @guarded
     def grid(self, spacing: Numbers) -> "Sites":
         """The centres of a raster's cells, where the domain contains them.
 

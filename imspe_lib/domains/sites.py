@@ -44,7 +44,7 @@ class Sites(Domain):
     _shares: Array
     _masked: bool
 
-    @guarded()
+    @guarded
     def __init__(self, points: Points, weights: Numbers | None = None) -> None:
         if isinstance(points, Sites) and weights is None:
             weights = points._shares > 0 if points._masked else points._shares

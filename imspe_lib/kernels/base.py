@@ -11,6 +11,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial, reduce
+from operator import add
 from typing import ClassVar, NamedTuple, TypeAlias
 
 import numpy as np
@@ -125,20 +126,20 @@ class ProductKernel(Kernel):
     Each derivative of such a correlation is a polynomial times one exponential.
     """
 
-    metric: ClassVar[str]
-    """The distance whose exponential that is."""
+    exponent: Function
+    """Minus the logarithm of that exponential, for a step along one factor."""
     spare_nodes: ClassVar[int] = 0
     """Nodes that a quadrature panel needs beyond those that `growth` accounts for."""
 
     def of_derivatives(self, a: Terms, b: Terms, ar: Arithmetic, gradient: bool) -> Array:
-        layers = ar.decay(ar.distances(a.points, b.points, self.metric))[None]
+        steps = a.points.T.copy()[:, None, :, None] - b.points.T.copy()[:, None, None]
+        layers = ar.decay(reduce(add, map(self.exponent, steps)))
         orders = a.orders_or_zeros().T.copy()[:, None, :, None]  # (factor, layer, a, b)
         if b.orders is not None:
             orders = orders + b.orders.T.copy()[:, None, None]
             layers = layers * _SIGNS[b.orders.sum(axis=1)]
         if gradient:
             orders = np.concatenate([orders, orders + 1], axis=1)
-        steps = a.points.T.copy()[:, None, :, None] - b.points.T.copy()[:, None, None]
         if math.prod(steps.shape) <= _FEW_ENTRIES:  # every factor at once
             return reduce(product_rule, self.polynomial(steps, orders, ar), layers)
         return reduce(product_rule, map(partial(self.polynomial, ar=ar), steps, orders), layers)

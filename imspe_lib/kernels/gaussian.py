@@ -24,11 +24,11 @@ _HERMITE = _hermite(2 * MAX_ORDER + 1)  # for two derivatives, and their gradien
 class Gaussian(ProductKernel):
     """exp(-Σ θₖ dₖ²)."""
 
-    name, smooth, order, metric = "gaussian", True, MAX_ORDER, "sqeuclidean"
-    reach = 45**0.5
+    name, smooth, order, reach = "gaussian", True, MAX_ORDER, 45**0.5
+    exponent = staticmethod(lambda t: t * t)
 
     def of_values(self, a: Array, b: Array, ar: Arithmetic, gradient: bool) -> Array:
-        k = ar.decay(ar.distances(a, b, self.metric))[None]
+        k = ar.decay(ar.squared_distances(a, b))[None]
         if not gradient:
             return k
         # Copies put the long axis last in memory, which NumPy's loops need to be quick.

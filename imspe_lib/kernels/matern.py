@@ -15,7 +15,7 @@ from .base import Bells, Function, ProductKernel
 class Matern(ProductKernel):
     """In each factor, a polynomial in |t| times exp(-|t|)."""
 
-    reach, metric = 55.0, "cityblock"
+    reach, exponent = 55.0, staticmethod(abs)
     table: ClassVar[Array]
     """Row p has the integer coefficients of k⁽ᵖ⁾(t) exp(t) for t > 0, times `table[0, 0]`."""
 

@@ -39,7 +39,7 @@ class Radial(Kernel):
         return self.fall(np.hypot.reduce(steps, axis=1, initial=0))
 
     def of_values(self, a: Array, b: Array, ar: Arithmetic, gradient: bool) -> Array:
-        r = ar.sqrt(ar.distances(a, b, "sqeuclidean"))
+        r = ar.sqrt(ar.squared_distances(a, b))
         values = self.profile(r, ar, 0)[None]
         if not gradient:
             return values
@@ -52,7 +52,7 @@ class Radial(Kernel):
             return np.concatenate([self.of_derivatives(x, b, ar, False) for x in layers])
         in_a, in_b = a.orders_or_zeros(), b.orders_or_zeros()
         steps = a.points.T[:, :, None] - b.points.T[:, None]
-        r = ar.sqrt(ar.distances(a.points, b.points, "sqeuclidean"))
+        r = ar.sqrt(ar.squared_distances(a.points, b.points))
 
         # The result is Σ factors[m] ψₘ. Along one factor, n derivatives of ψₘ give
         # Σⱼ C(n, 2j) (2j - 1)!! tⁿ⁻²ʲ ψₘ₊ₙ₋ⱼ, where j counts those that fell on a t.

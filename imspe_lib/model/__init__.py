@@ -3,5 +3,5 @@
 from .clusters import Cluster, Derivative, Twin
 from .design import Derivatives, Design, DesignLike, Entry
 from .prior import Prior
-from .process import Model
+from .process import Model, model_of
 from .trends import TrendLike

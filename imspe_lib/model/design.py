@@ -45,6 +45,17 @@ class Design(NamedTuple):
         groups = self.groups() if self.derivatives else []
         return [rows for rows in groups if len(rows) > 1 and rows[-1] >= self.n_fixed]
 
+    def first_repeat(self) -> tuple[int, int] | None:
+        """The first two of its `groups` that are at one place, and have no noise."""
+        points = list(map(tuple, self.points.tolist()))
+        if len(set(points)) + len(self.derivatives) == len(points):
+            return None
+        first: dict[tuple[float, ...], int] = {}
+        for entry, (row, *_) in enumerate(self.groups()):
+            if not self.noise[row] and first.setdefault(points[row], entry) != entry:
+                return first[points[row]], entry
+        return None
+
     def entry(self, rows: list[int]) -> Entry:
         """One of the `groups`, as a caller writes it."""
         place, derivatives = self.points[rows[0]], [self.derivatives[row] for row in rows[1:]]

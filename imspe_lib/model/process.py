@@ -7,12 +7,12 @@ zero is *inactive*: the kernel leaves it out, and only the trend may read it.
 from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 
-from ..domains import Sites
+from ..domains import Domain, Sites
 from ..domains.quadrature import DOUBLE_DEPTH, Region, Resolution, Rule
 from ..kernels import ALL, Kernel, ProductKernel, Terms
 from ..numerics import DOUBLE, Arithmetic, Array
@@ -26,9 +26,9 @@ _FLAT = 0.5  # a half-width, in correlation lengths
 _MOST_KEPT = 48
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False)
 class Model:
-    """A process of unit variance on a region. Noise belongs to the design."""
+    """A process of unit variance on a region. It is never changed. Noise belongs to the design."""
 
     kernel: Kernel
     theta: Theta
@@ -38,6 +38,52 @@ class Model:
     """Pairs (weight, θ), if θ is not known. `theta` is then the geometric mean of those, in each
     factor, that are not zero."""
 
+    def __post_init__(self) -> None:
+        region, kernel = self.region, self.kernel
+        self.unknowns = len(self.trend)
+        """q, the number of the trend's coefficients. They are the first q `monomials`."""
+        self.powers = np.array(self.trend or [(0,) * region.dim])
+        """Those of the trend's monomials, shape (r, d). r is q, or 1 if the mean is known."""
+
+        self.active = [k for k, theta in enumerate(self.theta) if theta]
+        """The factors along which the correlation falls."""
+        self.inactive = [k for k, theta in enumerate(self.theta) if not theta]
+        self.covariates = [k for k in self.inactive if self.powers[:, k].any()]
+        """The inactive factors that are in the trend."""
+        self.in_kernel = np.array([bool(theta) for theta in self.theta], int)
+        """1 for each active factor, and 0 for the rest."""
+        self.matters = self.in_kernel | self.powers.any(axis=0)
+        """1 for each factor that is in the kernel or in the trend, and 0 for the rest."""
+
+        self.scale = self.scale_in(DOUBLE)
+        """Correlation lengths per unit of each factor, or half-widths if it is inactive: (d,)."""
+        self.widths = region.half * self.scale * self.in_kernel
+        """The region's half-widths, in correlation lengths."""
+        self.unit = np.minimum(region.half, 1 / self.scale)
+        """The length on which things change: of the correlation or of the region, if less."""
+        self.per_unit = self.matters / self.unit
+        """What turns a step into `unit`s. A step along a factor that does not matter is none."""
+        self.flat = min((self.widths[k] for k in self.active), default=0) < _FLAT
+        """Whether the surface hardly changes along an active factor: there twins appear."""
+        self.coverage = float(1 / np.fmax(1, 2 * self.widths / kernel.rate**0.5).prod())
+        """The share of the region's bounding box that a cube of side 1/√θ can cover."""
+
+        self.monomials = self.monomials_in(DOUBLE)
+        """The trend's, in coordinates that run from -1 to 1 across the region."""
+        self.has_one_rule = kernel.smooth or isinstance(region, Sites)
+        """Whether the same quadrature rules serve every design."""
+        self._kept: dict[Hashable, Any] = {}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Another process works out the rest for itself, and only once."""
+        return model_of, (self.kernel, self.theta, self.trend, self.region, self.prior)
+
+    @property
+    def domain(self) -> Domain:
+        """The region, where it is known to be one that a caller can give."""
+        assert isinstance(self.region, Domain)
+        return self.region
+
     def members(self) -> Iterator[tuple[Fraction, "Model"]]:
         """Each weight of the prior, with the model for its θ."""
         if not self.prior:
@@ -45,89 +91,15 @@ class Model:
         for weight, theta in self.prior:
             yield weight, Model(self.kernel, theta, self.trend, self.region)
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        """Another process works out the rest for itself, and only once."""
-        return model_of, (self.kernel, self.theta, self.trend, self.region, self.prior)
-
-    @cached_property
-    def active(self) -> list[int]:
-        """The factors along which the correlation falls."""
-        return [k for k, theta in enumerate(self.theta) if theta]
-
-    @cached_property
-    def inactive(self) -> list[int]:
-        """The other factors."""
-        return [k for k, theta in enumerate(self.theta) if not theta]
-
-    @cached_property
-    def covariates(self) -> list[int]:
-        """The inactive factors that are in the trend."""
-        return [k for k in self.inactive if self.powers[:, k].any()]
-
-    @cached_property
-    def in_kernel(self) -> Array:
-        """1 for each active factor, and 0 for the rest."""
-        return np.array([bool(theta) for theta in self.theta], int)
-
-    @cached_property
-    def matters(self) -> Array:
-        """1 for each factor that is in the kernel or in the trend, and 0 for the rest."""
-        return self.in_kernel | self.powers.any(axis=0)
-
-    @cached_property
-    def scale(self) -> Array:
-        """Correlation lengths per unit of each factor, or half-widths if it is inactive: (d,)."""
-        return self.scale_in(DOUBLE)
-
     def scale_in(self, ar: Arithmetic) -> Array:
-        """The same in any arithmetic."""
+        """The `scale` in any arithmetic."""
         scale = ar.sqrt(ar.array(self.theta) * self.kernel.rate)
         if self.inactive:
             scale[self.inactive] = 1 / ar.array(self.region.half[self.inactive])
         return scale
 
-    @cached_property
-    def widths(self) -> Array:
-        """The region's half-widths, in correlation lengths."""
-        return self.region.half * self.scale * self.in_kernel
-
-    @cached_property
-    def unit(self) -> Array:
-        """The length on which things change: of the correlation or of the region, if less."""
-        return np.minimum(self.region.half, 1 / self.scale)
-
-    @cached_property
-    def per_unit(self) -> Array:
-        """What turns a step into `unit`s. A step along a factor that does not matter is none."""
-        return self.matters / self.unit
-
-    @cached_property
-    def flat(self) -> bool:
-        """Whether the surface hardly changes along an active factor: there twins appear."""
-        return bool(self.widths[self.active].min(initial=np.inf) < _FLAT) or not self.active
-
-    @cached_property
-    def coverage(self) -> float:
-        """The share of the region's bounding box that a cube of side 1/√θ can cover."""
-        return float(1 / np.fmax(1, 2 * self.widths / self.kernel.rate**0.5).prod())
-
-    @cached_property
-    def unknowns(self) -> int:
-        """q, the number of the trend's coefficients. They are the first q `monomials`."""
-        return len(self.trend)
-
-    @cached_property
-    def powers(self) -> Array:
-        """Those of the trend's monomials, shape (r, d). r is q, or 1 if the mean is known."""
-        return np.array(self.trend or [(0,) * self.region.dim])
-
-    @cached_property
-    def monomials(self) -> Monomials:
-        """The trend's monomials, in coordinates that run from -1 to 1 across the region."""
-        return self.monomials_in(DOUBLE)
-
     def monomials_in(self, ar: Arithmetic, *, plain: bool = False) -> Monomials:
-        """The same in any arithmetic or, if `plain`, in the caller's own coordinates."""
+        """The `monomials` in any arithmetic or, if `plain`, in the caller's own coordinates."""
         stretch, origin = 1 / self.scale_in(ar), ar.array(self.region.origin)
         if plain:
             return Monomials(self.powers, stretch, origin)
@@ -167,11 +139,6 @@ class Model:
         key = "any depth" if isinstance(self.region, Sites) else (depth, entries)
         return self.kept(_rules, at, depth, entries, key=key)
 
-    @cached_property
-    def has_one_rule(self) -> bool:
-        """Whether the same rules serve every design."""
-        return self.kernel.smooth or isinstance(self.region, Sites)
-
     def kept(self, function: Callable[..., Result], *given: Any, key: Hashable = None) -> Result:
         """`function` of the model and what is `given`, worked out once for many designs.
 
@@ -184,14 +151,10 @@ class Model:
             self._kept.clear()
         return self._kept.setdefault(key, function(self, *given))
 
-    @cached_property
-    def _kept(self) -> dict[Hashable, Any]:
-        return {}
-
 
 @lru_cache(maxsize=4)
 def model_of(*fields: Any) -> Model:
-    """A `Model`, kept so that a run of calls works out its properties once."""
+    """A `Model`, kept so that a run of calls works out its rules once."""
     return Model(*fields)
 
 

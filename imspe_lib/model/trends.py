@@ -4,12 +4,11 @@ from collections.abc import Sequence
 from functools import cache, lru_cache, reduce
 from itertools import combinations_with_replacement
 from math import comb, perm
-from operator import mul
 from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
-from ..kernels import Terms
+from ..kernels import Terms, product_rule
 from ..numerics import Array, Real
 from .design import Design
 
@@ -35,20 +34,15 @@ class Monomials(NamedTuple):
         """What each of p `terms` reads of each monomial's part in `axes`: (layers, r, p)."""
         points, orders = terms.points, terms.orders
         if len(self.powers) == 1:  # exact in any arithmetic
-            layers = _constant(terms.layers(gradient), len(points))
+            layers = constant(terms.layers(gradient), len(points))
             return layers if orders is None else layers * ~orders.any(axis=1)
 
         powers = self.powers[:, axes].T
         stretch = self.stretch[axes] * powers.any(axis=1)  # one that is not needed may be vast
-        tables = [_powers((points * stretch + self.shift[axes]).T, int(powers.max()))] * 2
-        if gradient:
-            tables[1] = _derivatives(tables[0], stretch, 1 if orders is None else orders.T + 1)
-        if orders is not None:
-            tables[0] = _derivatives(tables[0], stretch, orders.T)
-        return np.stack([  # layer k + 1 has one more derivative along factor k
-            reduce(mul, (tables[layer == k + 1][j, k] for k, j in enumerate(powers)))
-            for layer in range(terms.layers(gradient))
-        ])  # fmt: skip
+        table = _powers((points * stretch + self.shift[axes]).T, int(powers.max()))
+        taken = terms.orders_or_zeros().T
+        by_factor = np.stack([_derivatives(table, stretch, taken + k) for k in range(1 + gradient)])
+        return reduce(product_rule, (by_factor[:, j, k] for k, j in enumerate(powers)))
 
     def measured(self, design: Design, points: Array) -> Array:
         """F, shape (n, r): what each of the design's rows, at these `points`, reads of each."""
@@ -93,13 +87,15 @@ def _powers(x: Array, top: int) -> Array:
     return np.stack(table[: top + 1])
 
 
-def _derivatives(table: Array, stretch: Array, orders: Array | int) -> Array:
+def _derivatives(table: Array, stretch: Array, orders: Array) -> Array:
     """From uʲ to its derivative of order m, which is j (j - 1) … (j - m + 1) stretchᵐ uʲ⁻ᵐ.
 
     The `table` has shape (j, d, p), and the `orders` have shape (d, p).
     """
     j, k, point = np.ix_(*map(np.arange, table.shape))
-    top, highest = len(table) - 1, int(np.max(orders))
+    top, highest = len(table) - 1, int(orders.max(initial=0))
+    if not highest:
+        return table
     m = np.minimum(orders, j)  # past j the factorial is zero
     chain = _powers(stretch, min(top, highest))[m, k]
     return table[j - m, k, point] * (chain * _falling_factorials(top, highest)[j, orders])
@@ -112,8 +108,8 @@ def _falling_factorials(top: int, highest: int) -> Array:
 
 
 @lru_cache(maxsize=64)
-def _constant(layers: int, count: int) -> Array:
-    """The monomial 1 at so many points, and its slopes."""
+def constant(layers: int, count: int) -> Array:
+    """The monomial 1 at so many points, and its slopes: shape (layers, 1, count)."""
     values = np.eye(layers, 1)[:, None].repeat(count, axis=2)
     values.flags.writeable = False
     return values

@@ -70,12 +70,9 @@ class Arithmetic:
         """The Euclidean length, without overflow or underflow."""
         return math.hypot(*vector.tolist())
 
-    def distances(self, a: Array, b: Array, metric: str) -> Array:
-        """From each row of `a` to each row of `b`: "sqeuclidean" or "cityblock"."""
-        if a.shape[1] > 1:
-            return cdist(a, b, metric)
-        steps = a - b.T
-        return (np.square if metric == "sqeuclidean" else np.abs)(steps, out=steps)
+    def squared_distances(self, a: Array, b: Array) -> Array:
+        """From each row of `a` to each row of `b`."""
+        return cdist(a, b, "sqeuclidean") if a.shape[1] > 1 else np.square(a - b.T)
 
     def decay(self, exponent: Array) -> Array:
         """exp(-exponent), which may overwrite its argument."""
@@ -134,9 +131,8 @@ class Multiprecision(Arithmetic):
     def norm(self, vector: Array) -> Real:
         return self.context.sqrt(vector @ vector)
 
-    def distances(self, a: Array, b: Array, metric: str) -> Array:
-        steps = a[:, None] - b[None]
-        return (steps * steps if metric == "sqeuclidean" else abs(steps)).sum(axis=2)
+    def squared_distances(self, a: Array, b: Array) -> Array:
+        return ((a[:, None] - b[None]) ** 2).sum(axis=2)
 
     def decay(self, exponent: Array) -> Array:
         return each(self.context.exp, -exponent)

@@ -188,10 +188,6 @@ class WideArithmetic(Arithmetic):
     def rough(self, values: Any) -> Array:
         return values.rough()
 
-    def exact(self, values: Any) -> Any:
-        """The same numbers, for a use in which they are a choice, and so have no error."""
-        return Wide(values.parts, values.size, 0.0)
-
     def scaled(self, points: Array, origin: Array, scale: Array) -> Any:
         # Powers of two first bring the factors to the sizes that they will have, which is exact.
         twos = np.ldexp(1.0, np.frexp(scale.astype(float))[1])
@@ -203,15 +199,11 @@ class WideArithmetic(Arithmetic):
         lost = (points - (rounded + taken)) + (taken - origin)
         return (self.array(rounded * twos) + lost * twos) * (scale / twos)
 
-    def distances(self, a: Any, b: Any, metric: str) -> Any:
-        if metric == "sqeuclidean" and a.shape[1] > 1:  # one product, however many the factors
-            of_a, of_b = ((x * x).sum(axis=1)[:, None] for x in (a, b))
-            left = np.concatenate([a, of_a, np.ones((len(a), 1))], axis=1)
-            right = np.concatenate([-2 * b, np.ones((len(b), 1)), of_b], axis=1)
-            return left @ right.T
-        steps = (x[:, None] - y for x, y in zip(a.T, b.T, strict=True))
-        first, *others = (t * t if metric == "sqeuclidean" else abs(t) for t in steps)
-        return sum(others, first)
+    def squared_distances(self, a: Any, b: Any) -> Any:
+        """|a|² - 2 a·b + |b|², which is one product however many the factors."""
+        of_a, of_b = ((x * x).sum(axis=1)[:, None] for x in (a, b))
+        left = np.concatenate([a, of_a, np.ones((len(a), 1))], axis=1)
+        return left @ np.concatenate([-2 * b, np.ones((len(b), 1)), of_b], axis=1).T
 
     def sqrt(self, values: Any) -> Any:
         """A number whose *square* is within the error of `values`, by Newton's method.

@@ -124,21 +124,9 @@ def refuse_derivatives(design: Design, model: Model) -> None:
             )
 
 
-def first_repeat(design: Design) -> tuple[int, int] | None:
-    """The first two of the design's `groups` that are at one place, and have no noise."""
-    points = list(map(tuple, design.points.tolist()))
-    if len(set(points)) + len(design.derivatives) == len(points):
-        return None
-    first: dict[tuple[float, ...], int] = {}
-    for entry, (row, *_) in enumerate(design.groups()):
-        if not design.noise[row] and first.setdefault(points[row], entry) != entry:
-            return first[points[row]], entry
-    return None
-
-
 def refuse_repeats(design: Design, model: Model, name: str = "design") -> None:
     """Without noise, a point given twice has no meaning of its own."""
-    if repeat := first_repeat(design):
+    if repeat := design.first_repeat():
         remedy = "Leave one out"
         if model.kernel.order:
             remedy = "The limit depends on the direction in which they meet: give it with "

@@ -6,10 +6,11 @@ first result that a route can vouch for, and otherwise raises `PrecisionError`. 
 """
 
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from copy import copy
-from itertools import chain, product
-from typing import Any, NamedTuple, Protocol
+from dataclasses import dataclass
+from itertools import chain
+from typing import Any, Protocol
 
 import mpmath
 import numpy as np
@@ -35,6 +36,8 @@ _NUDGE, _NUDGE_MARGIN = 8 * EPS, 10
 _STEPS_IN_A_SEARCH, _SIMILAR_TERMS = 3000, 16  # so many more terms hardly change a cost
 _DEAR = 10  # times the cost of the likeliest route
 _PATIENCE = 40  # times its own cost: the work that is done elsewhere before a route is tried again
+_DECLINED = OutOfReach, MemoryError  # another route may need less memory
+_NOTHING = Estimate(0, math.inf)
 
 
 class Route(Protocol):
@@ -47,19 +50,10 @@ class Route(Protocol):
         """What the job would cost."""
 
 
-class Attempt(NamedTuple):
-    """The best that some routes could do."""
-
-    result: Any
-    error: float
-    """Relative to the result."""
-    reasons: dict[Route, Any]
-    """Why each route that declined did so."""
-
-
 def cheapest_first(obs: Observations, job: Job) -> Iterator[Route]:
     """The routes short of mpmath: the trace or else `pointwise`, and then the rest by cost."""
-    model, routes = obs.model, list[Route]([trace, pointwise, features, WIDE])
+    model = obs.model
+    routes: list[Route] = [trace, pointwise, features, WIDE]
     small = obs.n <= _FEW_POINTS and (model.region.dim <= 2 or isinstance(model.region, Ball))
     # The trace has no variances, and for a few points with a flat factor it nearly always fails.
     last = [routes.pop(0)] if job.places or (small and model.flat) else []
@@ -69,24 +63,6 @@ def cheapest_first(obs: Observations, job: Job) -> Iterator[Route]:
         yield routes.pop(0)
     yield from sorted(routes, key=lambda route: _operations(route, obs, job))
     yield from [] if job.places else last
-
-
-def first_within(
-    rtol: float, routes: Iterable[Route], ask: Callable[[Any], tuple[Any, float]]
-) -> Attempt:
-    """`ask` each route for a result and its error, until one is within `rtol`."""
-    best, least, reasons = None, math.inf, {}
-    for route in routes:
-        try:
-            result, error = ask(route)
-        except (OutOfReach, MemoryError) as reason:  # another route may need less memory
-            reasons[route] = reason.with_traceback(None)
-        else:
-            if error < least:
-                best, least = result, error
-            if least <= rtol:
-                break
-    return Attempt(best, least, reasons)
 
 
 def average(design: Design, model: Model, rtol: float) -> float:
@@ -138,6 +114,18 @@ def variances(design: Design, model: Model, at: Array, rtol: float) -> Array:
     return _vouched(obs, Job(places=len(at), rtol=rtol), ask)
 
 
+@dataclass(eq=False)
+class _Record:
+    """What a search knows of one route."""
+
+    route: Route
+    cost: float
+    error: float = 0
+    """Its last, relative to the result."""
+    wakes: float = 0
+    """The work at which its rest ends."""
+
+
 class Router:
     """The choice for a search's many similar designs under one model.
 
@@ -147,38 +135,38 @@ class Router:
 
     def __init__(self) -> None:
         self._work = 0.0
-        self._costs: dict[tuple[int, bool], dict[Route, float]] = {}
-        self._rests: dict[tuple[Route, bool], tuple[float, float]] = {}
-        """Until how much work each route rests, and the error with which it was beaten."""
+        self._records: dict[tuple[int, bool], tuple[list[_Record], Iterator[_Record]]] = {}
 
-    def estimate(self, obs: Observations, rtol: float, gradient: bool) -> tuple[Attempt, float]:
+    def estimate(self, obs: Observations, rtol: float, gradient: bool) -> tuple[Estimate, float]:
         """An `Estimate` within `rtol` if that is cheap, or else one to steer by; and the work."""
-        if (size := (obs.p // _SIMILAR_TERMS, gradient)) not in self._costs:
+        if (size := (obs.p // _SIMILAR_TERMS, gradient)) not in self._records:
             job = Job(gradient, repeats=_STEPS_IN_A_SEARCH)
-            self._costs[size] = {x: _operations(x, obs, job) for x in cheapest_first(obs, job)}
-        costs, errors = self._costs[size], dict[Route, float]()
-        dear = _DEAR * next(iter(costs.values()))
+            every = (_Record(x, _operations(x, obs, job)) for x in cheapest_first(obs, job))
+            self._records[size] = [], every  # which are costed only when their turn first comes
+        (known, unknown), best, least, tried = self._records[size], _NOTHING, math.inf, []
 
-        def worth_trying() -> Iterator[Route]:
-            for resting, route in product((False, True), costs):
-                until, error = self._rests.get((route, gradient), (0, 0))
-                if resting == (until > self._work and error > rtol) and costs[route] < math.inf:
-                    needed = min(errors.values(), default=math.inf) > WORST_STEP_RTOL
-                    if needed or (costs[route] <= dear and not resting):
-                        yield route
+        def rests(record: _Record) -> bool:
+            return record.wakes > self._work and record.error > rtol
 
-        def ask(route: Route) -> tuple[Estimate, float]:
-            errors[route] = math.inf
-            estimate = route.average(obs, gradient, rtol)
-            errors[route], costs[route] = estimate.relative_error(), estimate.work or costs[route]
-            return estimate, errors[route]
-
-        best = first_within(rtol, worth_trying(), ask)
-        work = sum(costs[route] for route in errors)
-        self._work += work
-        for route, error in errors.items():
-            rest = _PATIENCE * costs[route] if error > best.error else 0
-            self._rests[route, gradient] = self._work + rest, error
+        for record in chain(sorted(known, key=rests), unknown):
+            if record not in known:
+                known.append(record)
+            dear = rests(record) or record.cost > _DEAR * known[0].cost
+            if record.cost == math.inf or (dear and least <= WORST_STEP_RTOL):
+                continue
+            try:
+                found = record.route.average(obs, gradient, rtol)
+            except _DECLINED:
+                found = _NOTHING
+            record.error, record.cost = found.relative_error(), found.work or record.cost
+            tried.append(record)
+            if record.error < least:
+                best, least = found, record.error
+            if least <= rtol:
+                break
+        self._work += (work := sum(record.cost for record in tried))
+        for record in tried:
+            record.wakes = self._work + (_PATIENCE * record.cost if record.error > least else 0)
         return best, work
 
 
@@ -190,14 +178,21 @@ def _operations(route: Route, obs: Observations, job: Job) -> float:
 
 
 def _vouched(obs: Observations, job: Job, ask: Callable[[Any], tuple[Any, float]]) -> Any:
-    routes = chain(cheapest_first(obs, job), [InMpmath(limits.FALLBACK_SECONDS)])
-    best = first_within(job.rtol, routes, ask)
-    if best.error <= job.rtol:
-        return best.result
-    if any(isinstance(reason, MemoryError) for reason in best.reasons.values()):
+    """`ask` each route for a result and its relative error, until one is within the job's."""
+    least, reasons = math.inf, dict[Route, Any]()
+    for route in chain(cheapest_first(obs, job), [InMpmath(limits.FALLBACK_SECONDS)]):
+        try:
+            result, error = ask(route)
+        except _DECLINED as reason:
+            reasons[route] = reason.with_traceback(None)
+            continue
+        if error <= job.rtol:
+            return result
+        least = min(least, error)
+    if any(isinstance(reason, MemoryError) for reason in reasons.values()):
         raise MemoryError
-    precise = [reason for route, reason in best.reasons.items() if isinstance(route, Precise)]
-    raise refusal(f"rtol={job.rtol:g}", obs.model, precise, best.error, best.reasons.get(trace))
+    precise = [reason for route, reason in reasons.items() if isinstance(route, Precise)]
+    raise refusal(f"rtol={job.rtol:g}", obs.model, precise, least, reasons.get(trace))
 
 
 def _gradient(route: Any, obs: Observations, rtol: float) -> tuple[Array, float]:

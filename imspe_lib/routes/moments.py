@@ -16,6 +16,7 @@ from ..domains import Sites
 from ..domains.quadrature import ENTRY_DEPTH, Rule, Staircase, batch_size
 from ..kernels import ALL, Terms, product_rule
 from ..model import Model
+from ..model.trends import constant
 from ..numerics import DOUBLE, Array, Multiprecision, Real, limits
 from . import closed_forms, cost
 from .observations import Block, Observations
@@ -116,7 +117,7 @@ def g_block(obs: Observations, rule: Rule, block: Block = ALL, gradient: bool = 
     covariances = obs.model.correlate(terms, nodes, obs.ar, gradient, rule.axes)
     monomials = obs.monomials.at(nodes, rule.axes)
     if gradient:  # the nodes do not move
-        monomials = monomials * (np.arange(len(covariances)) == 0)[:, None, None]
+        monomials = monomials * constant(len(covariances), 1)
     g = np.concatenate([covariances, monomials], axis=1)
     g *= np.sqrt(rule.weights)
     return g

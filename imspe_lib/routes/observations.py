@@ -122,56 +122,64 @@ class Observations:
         slopes = Slopes(moved[self.p - self.n :], {})
         if self.derivatives:
             slopes.points[self._rows] = 0
-        for j, (row, (first, orders, *_)) in enumerate(self.derivatives.items()):
+        for j, (row, (first, *_)) in enumerate(self.derivatives.items()):
             span, stretch, back = self._expansions[j]
             weights = np.asarray(self.ar.rough(self._weights[j, span]), float)
             slopes.points[row] += weights @ moved[span]
-            by_node = (sensitivity[0, span] * np.asarray(stretch, float)).reshape(-1, len(orders))
+            by_node = sensitivity[0, span].reshape(stretch.shape) * np.asarray(stretch, float)
             turning = by_node.sum(axis=0)
             if row in self.design.derivatives:
                 slopes.weights[row] = turning
             else:  # the first of a close pair draws the nodes with it, and either end turns it
-                shift = (weights * back) @ moved[span] - turning
+                shift = (weights * back[:, 0]) @ moved[span] - turning
                 slopes.points[first] += shift
                 slopes.points[row] -= shift
         return slopes
 
     def _add_derivatives(self, plain: bool) -> None:
-        scalars, model = self.ar.scalars, self.model
-        per_unit = scalars.array(np.ones(len(self.scale)) if plain else model.per_unit)
-        scale, owners = self.scale * model.matters, list[int]()
+        scalars, owners = self.ar.scalars, list[int]()
         self._expansions, points, orders, weights = [], [], [], []
         for row, (first, own_orders, given, *_) in self.derivatives.items():
+            in_units, in_scaled, top = self.model.kept(_powers, own_orders, scalars, plain)
             given = scalars.array(given)
-            length = scalars.norm(given * (per_unit ** _nodes(own_orders, 1)[0]).prod(axis=1))
+            length = scalars.norm(given * in_units)
             count = 1 if row in self.design.derivatives else 2 if length < _VERY_CLOSE else 4
             term_orders, shares, back = _nodes(own_orders, count)
-            # From the derivative's weights to its terms', which are in scaled coordinates.
-            stretch = (scale**term_orders).prod(axis=1) * shares / length
+            stretch = shares * (in_scaled / length)  # from its own weights to its terms'
             self._expansions.append((slice(len(owners), len(owners) + len(back)), stretch, back))
+            self.order = max(self.order, top)
             owners += [row] * len(back)
             orders.append(term_orders)
-            weights.append((stretch.reshape(count, -1) * given).ravel())
-            points.append(self.points[[row] * len(back)])
-            if count > 1:
-                points[-1] += back[:, None] * (self.points[first] - self.points[row])
+            weights.append((stretch * given).ravel())
+            here = self.points[row]
+            points.append(here + back * (self.points[first] - here))
 
         self._rows, self.owners = np.array([*self.derivatives]), np.array([*owners, *range(self.n)])
         own_terms = self._rows[:, None] == self.owners[: -self.n]
         self._weights = self.ar.array(np.concatenate(weights) * own_terms)
         orders.append(np.zeros(self.points.shape, int))
         self.terms = Terms(np.concatenate([*points, self.points]), np.concatenate(orders))
-        self.order = max(sum(order) for each in self.derivatives.values() for order in each.orders)
+
+
+def _powers(model: Model, orders: Orders, ar: Arithmetic, plain: bool) -> tuple[Array, Array, int]:
+    """What turns the weights of some partial derivatives from the caller's coordinates to the
+    model's units, and to scaled coordinates; and the highest order."""
+    per_unit = ar.array(np.ones(model.region.dim) if plain else model.per_unit)
+    in_units, in_scaled = (
+        x ** np.array(orders) for x in (per_unit, model.scale_in(ar) * model.matters)
+    )
+    return in_units.prod(axis=1), in_scaled.prod(axis=1), max(map(sum, orders))
 
 
 @lru_cache(maxsize=64)
 def _nodes(orders: Orders, count: int) -> tuple[Array, Array, Array]:
     """A derivative's terms at so many Gauss nodes, on the way from its own row to its first.
 
-    For each term: its orders, its node's weight, and how far back that node lies.
+    The result is each term's orders; and as columns, each node's weight, and how far back each
+    term lies.
     """
-    t, weights = (each.repeat(len(orders)) for each in DOUBLE.legendre(count))
-    return np.array(orders * count), weights / 2, (1 - t) / 2
+    t, weights = DOUBLE.legendre(count)
+    return np.array(orders * count), weights[:, None] / 2, (1 - t).repeat(len(orders))[:, None] / 2
 
 
 def observe(design: Design, model: Model) -> Observations:
@@ -189,9 +197,10 @@ def close_pairs(design: Design, model: Model) -> Derivatives:
     close = gaps < _CLOSE
     if np.count_nonzero(close) <= len(points) + 2 * len(design.derivatives):
         return {}
-    usable, rows = design.noise == 0, np.arange(len(points))
-    usable[list(design.derivatives)] = False
-    seconds, firsts = (close & usable & usable[:, None] & (rows < rows[:, None])).nonzero()
+    rows = np.where(design.noise, np.nan, np.arange(len(points)))  # NaN comes before and after none
+    for row in design.derivatives:
+        rows[row] = np.nan
+    seconds, firsts = (close & (rows < rows[:, None])).nonzero()
     pairs: Derivatives = {}
     for k in gaps[seconds, firsts].argsort(kind="stable")[:_MOST_CLOSE_PAIRS].tolist():
         second, first = int(seconds[k]), int(firsts[k])

@@ -59,6 +59,8 @@ class Precise(ABC):
 
     def exactly(self, obs: Observations, job: Job, at: Array | None = None) -> Estimate:
         """The IMSPE, or the variances `at` some places, in numbers of the route's own kind."""
+        if obs.design.first_repeat():  # as when a search's step throws two points into one corner
+            raise Singular
         inverse_bits, work, had = _likely_inverse_bits(obs), 0.0, 0
         relative_bits = 1 - _log2(job.rtol) + (_SMALLEST_PLACE_BITS if job.places else 0)
         while True:

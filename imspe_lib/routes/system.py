@@ -5,8 +5,9 @@ With V = C Cᵀ, and Q = Fᵀ V⁻¹ F = D Dᵀ,
     L = | V   F | = T J Tᵀ,    T = | C         0 |,    J = | I   0 |.
         | Fᵀ  0 |                  | (C⁻¹F)ᵀ   D |         | 0  -I |
 
-Doubles keep this Cholesky factor T. The other arithmetics keep a root W, for which W L Wᵀ = J.
-T⁻¹ and W both *whiten*: they change the basis so that the observations are independent.
+Every arithmetic finds a root W, for which W L Wᵀ = J, and so L⁻¹ = Wᵀ J W. It *whitens*: it changes
+the basis so that the observations are independent. In doubles it is T⁻¹, and T is kept too, since
+solving with T loses fewer digits than multiplying by W does.
 """
 
 import math
@@ -25,7 +26,7 @@ from .observations import Observations
 
 # An eigenvalue at the level of rounding acts as jitter: it silently discards an observation, and
 # no first-order error estimate can see that. So the condition number must stay well short of it.
-_WORST_CONDITION = 0.02 / EPS
+WORST_CONDITION = 0.02 / EPS
 _ROUNDING = 4 * EPS  # of an entry of L or R, as a share of its size
 _RANDOM_VECTORS = 32
 _LOST = 1e-3  # an error in W L Wᵀ at which L might as well be singular
@@ -48,9 +49,8 @@ class KrigingSystem(ABC):
         """The `Observations.l_columns` of all the terms may be known already."""
         self.obs, self.ar, self.n = obs, obs.ar, obs.n
         self.v, self.f = v, f = obs.covariance_and_trend(columns)
-        self.signs = _signs(obs.n, obs.model.unknowns)
-        """The diagonal of J."""
-        self._solve(v + obs.ar.products(f, f) if obs.model.covariates else v, f)
+        self.signs = signs_of(obs.n, obs.model.unknowns)
+        self.root = self._root(v + obs.ar.products(f, f) if obs.model.covariates else v, f)
 
     def inverse(self) -> Array:
         """L⁻¹."""
@@ -59,53 +59,48 @@ class KrigingSystem(ABC):
         return self._inverse()
 
     def variances(self, u: Array, own: Real) -> tuple[Array, Array]:
-        """Each place's `own` variance less uᵀ L⁻¹ u, for `u` of shape (n + q, m); and T⁻¹ u."""
+        """Each place's `own` variance less uᵀ L⁻¹ u, for `u` of shape (n + q, m); and W u."""
         white = self.whiten(u)
         variances = own - (self.signs[None] @ (white * white))[0]
         if self.obs.model.covariates:
             variances = variances - (u[self.n :] * u[self.n :]).sum(axis=0)
         return self.ar.rough(variances), white
 
-    @abstractmethod
     def whiten(self, u: Array) -> Array:
-        """T⁻¹ u, or W u."""
+        """W u."""
+        return self.ar.products(self.root, u.T)
 
     @abstractmethod
     def trace_error(self, inverse: Array, r: Array, value: Real) -> Real:
         """The error in the `value` of 1 - tr(L⁻¹R)."""
 
     @abstractmethod
-    def _solve(self, v: Array, f: Array) -> None: ...
+    def _root(self, v: Array, f: Array) -> Array: ...
 
-    @abstractmethod
-    def _inverse(self) -> Array: ...
+    def _inverse(self) -> Array:
+        return self.ar.products(self.root.T * self.signs, self.root.T)
 
 
 class Factored(KrigingSystem):
     """In double precision."""
 
-    def _solve(self, v: Array, f: Array) -> None:
+    def _root(self, v: Array, f: Array) -> Array:
         self.factor, q_diagonal = _signed_cholesky(v, f)
+        root, _ = lapack.dtrtri(self.factor, lower=True)
         self.sizes = np.concatenate([v.diagonal(), q_diagonal])
         """The diagonals of V and Q. Rounding changes each row in proportion to its root."""
-        self._unsigned_inverse, _ = lapack.dpotri(self.factor, lower=True)
-        """The lower triangle of (T Tᵀ)⁻¹, which is as large as V⁻¹ and L⁻¹ both."""
-        self.condition = float(self._unsigned_inverse.diagonal().dot(self.sizes))
-        if not self.condition < _WORST_CONDITION:
+        self.condition = float(np.vdot((root * self.sizes).T, root.T))
+        if not self.condition < WORST_CONDITION:
             raise Singular
+        return root
 
     def _inverse(self) -> Array:
-        lower = self._unsigned_inverse
-        inverse = lower + lower.T
+        self._unsigned = lower = lapack.dlauum(self.root, lower=True)[0]
+        """The lower triangle of WᵀW, which is as large as V⁻¹ and L⁻¹ both."""
+        inverse, of_trend = lower + lower.T, self.root[self.n :]
         inverse.flat[:: len(lower) + 1] = lower.diagonal()
-        last = self.last_rows(self.n)  # J = I - 2 E Eᵀ, where E holds the trend's unit vectors
-        inverse -= last.T.dot(2 * last)
+        inverse -= of_trend.T.dot(2 * of_trend)  # whose signs in J are negative
         return inverse
-
-    def last_rows(self, start: int) -> Array:
-        """The rows of T⁻¹ from `start` on."""
-        units = _last_unit_vectors(len(self.factor), start)
-        return blas.dtrsm(1.0, self.factor, units, lower=True, trans_a=True).T
 
     def whiten(self, u: Array) -> Array:
         # On transposes, which LAPACK can use without copying.
@@ -121,7 +116,7 @@ class Factored(KrigingSystem):
 
     def trace_error(self, inverse: Array, r: Array, value: Real) -> float:
         # Errors in R are multiplied by L⁻¹, and those in L by the mean square kriging weights.
-        from_r = 2 * blas.dasum((self._unsigned_inverse.T * r).ravel())
+        from_r = 2 * blas.dasum((self._unsigned.T * r).ravel())
         weights = inverse * np.sqrt(self.sizes)
         if len(r) > _RANDOM_VECTORS:
             weights = weights.dot(_trace_vectors(len(r)))
@@ -140,19 +135,14 @@ class Rooted(KrigingSystem):
     An error ε in L or R changes a variance by about ε |L⁻¹|.
     """
 
-    def _solve(self, v: Array, f: Array) -> None:
+    def _root(self, v: Array, f: Array) -> Array:
         ar, matrix = self.ar, bordered(v, f)
         solve: Any = _by_changes_of_basis if isinstance(ar, WideArithmetic) else _by_elimination
-        self.root = solve(matrix, self.n, ar)
-        self.inverse_bound = (ar.rough(self.root) ** 2).sum()
+        root = solve(matrix, self.n, ar)
+        self.inverse_bound = (ar.rough(root) ** 2).sum()
         """The sum of the squares of W, which bounds |L⁻¹|."""
         self._error_of_l = ar.error(matrix)
-
-    def _inverse(self) -> Array:
-        return self.ar.products(self.root.T * self.signs, self.root.T)
-
-    def whiten(self, u: Array) -> Array:
-        return self.ar.products(self.root, u.T)
+        return root
 
     def error(self, entries: Array, value: Real) -> Real:
         """The error in a variance of this `value`, from that of L and of other `entries`."""
@@ -170,10 +160,14 @@ def bordered(v: Array, f: Array) -> Array:
     return np.concatenate([np.concatenate(pair, axis=1) for pair in ((v, f), (f.T, corner))])
 
 
-def _signed_cholesky(
-    v: Array, f: Array, corner: Array | None = None, shift: float = 0
-) -> tuple[Array, Array]:
-    """T, and the diagonal of Q, for an L whose `corner` need not be zero.
+def root_of(matrix: Array, n: int, shift: float = 0) -> Array:
+    """W in doubles, for an L of `n` observations whose corner need not be zero."""
+    factor, _ = _signed_cholesky(matrix[:n, :n], matrix[:n, n:], matrix[n:, n:], shift)
+    return lapack.dtrtri(factor, lower=True)[0]
+
+
+def _signed_cholesky(v: Array, f: Array, corner: Real = 0, shift: float = 0) -> tuple[Array, Array]:
+    """T, and the diagonal of Q.
 
     With a `shift` it is T for a nearby matrix, whose diagonals of V and Q are that share larger.
     """
@@ -181,7 +175,7 @@ def _signed_cholesky(
     factor = np.zeros((n + q, n + q), order="F")
     factor[:n, :n] = c = _cholesky(v, shift)
     factor[n:, :n] = white = blas.dtrsm(1.0, c, f, lower=True).T
-    gram = white.dot(white.T) if corner is None else white.dot(white.T) - corner
+    gram = white.dot(white.T) - corner
     factor[n:, n:] = _cholesky(gram, shift)
     return factor, gram.diagonal()
 
@@ -202,7 +196,7 @@ def _by_changes_of_basis(matrix: Array, n: int, ar: WideArithmetic) -> Array:
     thirteen digits from the condition number. The shift that lets doubles factor the matrix only
     chooses the basis: the loop ends when the true matrix has become J.
     """
-    signs = _signs(n, len(matrix) - n)
+    signs = signs_of(n, len(matrix) - n)
     error, root = ar.error(matrix), None
     for _ in range(2 * ar.count):  # each gains far more than half a part
         excess = matrix - np.diag(signs)
@@ -217,16 +211,14 @@ def _by_changes_of_basis(matrix: Array, n: int, ar: WideArithmetic) -> Array:
         if noise > _LOST:
             break
         if distance < _NEARLY and distance**2 * (distance + EPS) < noise:
-            return ar.exact(root)
+            return root.shortened(ar.count)  # it is a choice, and so has no error
         matrix = change @ (change @ matrix).T
     raise Singular
 
 
 def _rough_root(matrix: Array, n: int, ar: WideArithmetic) -> Array:
     """A triangular change of basis. It need not be exact: two parts do, if they hold its pivots."""
-    shift = 4 * len(matrix) * EPS
-    factor, _ = _signed_cholesky(matrix[:n, :n], matrix[:n, n:], matrix[n:, n:], shift)
-    change, _ = lapack.dtrtri(factor, lower=True)
+    change = root_of(matrix, n, shift=4 * len(matrix) * EPS)
     if abs(change).max() < 2**PART_BITS * change.diagonal().min():
         return ar.array(change).shortened(2)
     return ar.array(change)
@@ -245,13 +237,9 @@ def _by_elimination(matrix: Array, n: int, ar: Multiprecision) -> Array:
     return ar.from_fixed(a[:, size:], shift) / ar.sqrt(pivots)[:, None]
 
 
-@lru_cache(maxsize=4)
-def _last_unit_vectors(size: int, start: int) -> Array:
-    return np.eye(size, size - start, -start, order="F")
-
-
 @lru_cache(maxsize=16)
-def _signs(n: int, q: int) -> Array:
+def signs_of(n: int, q: int) -> Array:
+    """The diagonal of J."""
     return np.repeat([1.0, -1.0], [n, q])
 
 

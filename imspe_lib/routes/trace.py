@@ -15,12 +15,12 @@ def average(
 ) -> Estimate:
     """The IMSPE. Beyond double precision, the quadrature is to err by exp(-depth)."""
     ar, moments = obs.ar, Moments(obs, depth)
-    moving = obs.blocks(gradient=True) if gradient else []
-    at_once = gradient and moving[0] is ALL  # the gradient's columns then give the values too
+    blocks = obs.blocks(gradient)
+    at_once = blocks[0] is ALL  # the gradient's columns then give the values too
 
-    l_columns = obs.l_columns(ALL, True) if at_once else None
+    l_columns = obs.l_columns(ALL, gradient) if at_once else None
     system = kriging_system(obs, l_columns)
-    r_columns = moments.r_columns(ALL, True) if at_once else None
+    r_columns = moments.r_columns(ALL, gradient) if at_once else None
     inverse, (r_matrix, one) = system.inverse(), moments.r_matrix(r_columns)
 
     value = ar.rough(one - (inverse * r_matrix).sum(axis=1).sum(axis=0))  # Eq. 3.4.1
@@ -33,7 +33,7 @@ def average(
         return Estimate(value, error)
 
     sensitivity = np.zeros((obs.terms.layers(gradient), obs.p))
-    for block in moving:
+    for block in blocks:
         of_l = obs.l_columns(block, True) if l_columns is None else l_columns
         of_r = moments.r_columns(block, True) if r_columns is None else r_columns
         # d(IMSPE) = tr(L⁻¹ dL L⁻¹ R) - tr(L⁻¹ dR), and a term changes one row and column of each.

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -13,7 +14,8 @@ from ..model import Design
 from ..numerics import Array
 from ..routes import cost
 from ..routes.choice import WORST_STEP_RTOL
-from .goal import STEP_RTOL, Goal, Scored
+from ..routes.estimate import Estimate
+from .goal import SCORE_RTOL, STEP_RTOL, Goal, Scored
 from .variables import Variables, has_shallow_valleys
 
 UNKNOWN = 1e3  # above any log IMSPE, so that a line search backs away
@@ -21,6 +23,7 @@ SHARE_OF_ERROR = 0.01  # the true error, as a share of its estimate, and so the 
 _VALLEY_RTOL = 1e-9  # the relative error that it takes to follow the shallow valley of a twin
 _SHARE_OF_CHANGE = 1e-4  # while the value changes fast, this share of the change is good enough
 _DENSE_VARIABLES = 120  # more, and SLSQP's own algebra costs more than the IMSPE
+_LEAST_FALL = 0.4  # of log IMSPE. It is fitted to models that are too rough for their points.
 _SHORT_STEP = 0.02  # in half-widths of the domain
 _FAR_OUTSIDE = -0.01  # as a margin
 _NO_WAY_IN = 4  # SLSQP's status for incompatible constraints
@@ -43,22 +46,22 @@ def descend(
     """
     objective = Objective(goal, design, tilt)
     variables, start = objective.variables, objective.variables.start
+    value, gradient = objective(start)
     if objective.rtol == STEP_RTOL:  # ask for no more than the rounding allows
-        objective(start)
-        tolerance = max(tolerance, SHARE_OF_ERROR * min(objective.error, STEP_RTOL))
+        tolerance = max(tolerance, SHARE_OF_ERROR * min(objective.found.error, STEP_RTOL))
+    run, curvature = partial(_Run, objective, tolerance, stop), _likely_curvature(design, value)
 
     if len(start) <= _DENSE_VARIABLES:
-        x, converged, lost = _Run(objective, tolerance, stop).by_slsqp(start)
+        x, converged, lost = run().by_slsqp(start, curvature)
     else:  # L-BFGS-B knows no walls, but a penalty for leaving is mostly enough
-        x, converged, lost = _Run(objective, tolerance, stop).by_lbfgsb(start)
+        x, converged, lost = run().by_lbfgsb(start)
         if np.any(variables.margins(x) < 0):
-            x, converged, lost = _Run(objective, tolerance, stop).by_slsqp(x)
+            x, converged, lost = run().by_slsqp(x, curvature)
     if lost or variables.margins(x).min(initial=0) < _FAR_OUTSIDE:
-        # SLSQP's first step is the gradient, which can throw points out of a thin domain.
-        shrink = _SHORT_STEP / max(1, abs(objective(start)[1] / variables.bounds).max())
-        x, converged, _ = _Run(objective, tolerance, stop).by_slsqp(start, shrink)
-    trusted = objective.slope_error <= WORST_STEP_RTOL  # or else it may have followed rounding
-    return goal.score(goal.kept_inside(variables.unpack(x)[0]), converged and trusted)
+        # A long first step can throw points out of a thin domain.
+        steepest = max(1, abs(gradient / variables.bounds).max())
+        x, converged, _ = run().by_slsqp(start, steepest / _SHORT_STEP)
+    return objective.scored(x, converged)
 
 
 def descend_corrected(goal: Goal, stand_in: Goal, design: Design, tolerance: float) -> Scored:
@@ -72,6 +75,16 @@ def descend_corrected(goal: Goal, stand_in: Goal, design: Design, tolerance: flo
     return goal.score(end.design, end.converged)
 
 
+def _likely_curvature(design: Design, value: float) -> float:
+    """That of log IMSPE in one coordinate, where its `value` is this.
+
+    Each of n points answers for an n-th of the domain, and moves on the scale of their spacing,
+    n^(-1/d). The further the new ones bring log IMSPE down, the more their places matter.
+    """
+    n, dim = design.points.shape
+    return n ** (2 / dim - 1) * (_LEAST_FALL - min(value, 0) * design.n_new / n)
+
+
 class Objective:
     """log IMSPE and its gradient, as a function of the `Variables` of a design."""
 
@@ -79,8 +92,8 @@ class Objective:
         self.goal, self.variables = goal, Variables(goal, template)
         self._tilt = np.zeros(len(self.variables.start)) + tilt
         self.rtol = _VALLEY_RTOL if has_shallow_valleys(goal, template) else STEP_RTOL
-        self.error = self.slope_error = math.inf
-        """The estimated errors in the last usable value, and in its gradient."""
+        self.found = Estimate(math.inf, math.inf)
+        """The last that was usable, without the tilt."""
         # A descent may start at a minimum, where a rough value would block every step.
         self._x, self._last, self._change = b"", (math.nan, self.variables.start), 0.0
 
@@ -93,10 +106,19 @@ class Objective:
             return UNKNOWN, np.zeros_like(x)
         assert found.slopes is not None
         value = found.value + self._tilt.dot(x - self.variables.start)
-        self.error, self.slope_error = found.error, found.slope_error
-        self._x, self._change = x.tobytes(), abs(value - self._last[0]) if self._x else 0
+        self._change = abs(value - self._last[0]) if self._x else 0
+        self._x, self.found = x.tobytes(), found
         self._last = value, self.variables.gradient(found.slopes, shapes) + self._tilt
         return self._last
+
+    def scored(self, x: Array, converged: bool) -> Scored:
+        """Where a descent has ended. With a poor gradient, it may only have followed rounding."""
+        design, found = self.variables.unpack(x)[0], self.found
+        converged = converged and found.slope_error <= WORST_STEP_RTOL
+        inside = self.variables.margins(x).min(initial=0) >= 0
+        if inside and x.tobytes() == self._x and found.error <= SCORE_RTOL:
+            return Scored(design, found.value, found.error, converged)
+        return self.goal.score(self.goal.kept_inside(design), converged)
 
 
 class _Stopped(Exception):
@@ -119,8 +141,8 @@ class _Run:
         self._trials = self._steps = 0
         self._at_last_step = self._at_last_look = math.inf
 
-    def by_slsqp(self, start: Array, shrink: float = 1) -> _End:
-        """On the objective times `shrink`."""
+    def by_slsqp(self, start: Array, curvature: float) -> _End:
+        """SLSQP first takes the curvature to be 1, so the objective is divided by our guess."""
         sides, given = self._variables.bounds, dict[str, Any](method="SLSQP", constraints=[])
         if not isinstance(self._objective.goal.domain, Box):
             walls = {"fun": self._variables.margins, "jac": self._variables.margin_slopes}
@@ -134,9 +156,10 @@ class _Run:
 
         def gradient(x: Array) -> Array:  # which it asks for only at a step that it takes
             self._objective.goal.work += cost.QR / 2 * len(x) ** 3
-            return shrink * self._step(x)
+            return self._step(x) / curvature
 
-        return self._minimize(lambda x: shrink * self._trial(x)[0], start, jac=gradient, **given)
+        given.update(jac=gradient, options={"ftol": self._tolerance / curvature})
+        return self._minimize(lambda x: self._trial(x)[0] / curvature, start, **given)
 
     def by_lbfgsb(self, start: Array) -> _End:
         def penalised(x: Array) -> tuple[float, Array]:
@@ -148,16 +171,17 @@ class _Run:
 
         bounds = Bounds(-self._variables.bounds, self._variables.bounds)
         given = {"method": "L-BFGS-B", "jac": True, "callback": self._step, "bounds": bounds}
-        return self._minimize(penalised, start, {"gtol": 0, "maxcor": 30}, **given)
+        options = {"ftol": self._tolerance, "gtol": 0, "maxcor": 30}
+        return self._minimize(penalised, start, options, **given)
 
-    def _minimize(self, function: Callable, start: Array, more: Any = (), **given: Any) -> _End:
-        most = _SPARE_STEPS + _STEPS_PER_VARIABLE * len(start)
-        options = dict(more, ftol=self._tolerance, maxiter=most)
+    def _minimize(self, function: Callable, start: Array, options: dict, **given: Any) -> _End:
+        options["maxiter"] = _SPARE_STEPS + _STEPS_PER_VARIABLE * len(start)
         try:
             end = minimize(function, start, options=options, **given)
         except _Stopped as stopped:
             return stopped.args[0]
-        return _End(end.x, bool(end.success), end.fun >= UNKNOWN or end.status == _NO_WAY_IN)
+        lost = end.status == _NO_WAY_IN or self._objective(end.x)[0] == UNKNOWN
+        return _End(end.x, bool(end.success), lost)
 
     def _trial(self, x: Array) -> tuple[float, Array]:
         self._trials += 1
@@ -169,7 +193,7 @@ class _Run:
         self._steps += 1
         change, self._at_last_step = abs(value - self._at_last_step), value
         if self._trials > _TRIALS_PER_STEP * self._steps + _SPARE_TRIALS:
-            raise _Stopped(_End(x.copy(), change <= objective.error))
+            raise _Stopped(_End(x.copy(), change <= objective.found.error))
         if self._steps % _STEPS_BETWEEN_LOOKS == 0:
             gain, self._at_last_look = self._at_last_look - value, value
             design, _ = self._variables.unpack(x)

@@ -3,6 +3,8 @@
 import math
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from ..domains import Domain
 from ..kernels import ProductKernel
 from ..model import Design, Model
@@ -69,15 +71,15 @@ class Goal:
     def estimate(self, design: Design, rtol: float, gradient: bool = False) -> Estimate | None:
         """The criterion's logarithm, with its error and slopes; or None if it cannot be told."""
         value = error = slope_error = 0.0
-        slopes = Slopes(0 * design.points, {})
+        slopes = Slopes(np.zeros(design.points.shape), {})
         self._estimates += 1
         for (weight, model), router in zip(self.members, self._routers, strict=True):
-            (found, relative, _), work = router.estimate(observe(design, model), rtol, gradient)
+            found, work = router.estimate(observe(design, model), rtol, gradient)
             self.work += work / (_PRIOR_ALLOWANCES if self.model.prior else 1)
-            if relative > _USABLE:
+            if (relative := found.relative_error()) > _USABLE:
                 return None
             value, error = value + weight * math.log(found.value), error + weight * relative
-            if gradient:
+            if found.slopes:
                 slopes = slopes.plus(found.slopes, weight / found.value)
                 slope_error += weight * (relative + found.slope_error / found.value)
         return Estimate(value, error, slopes, slope_error)

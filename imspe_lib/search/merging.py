@@ -65,15 +65,19 @@ def settle(goal: Goal, design: Design, tolerance: float) -> Scored:
     return best
 
 
-def polish(goal: Goal, rough: Scored, tolerance: float) -> Scored:
-    """Settle again more finely, and once more wherever an opening or a nudge leads lower."""
+def polish(goal: Goal, rough: Scored, tolerance: float, wary: bool) -> Scored:
+    """Settle again more finely, and once more wherever an opening or a nudge leads lower.
+
+    Be `wary` of a caller's design. If it is symmetric it descends to a saddle, which a nudged
+    design leaves only slowly. A random one ends at a saddle only if it has stalled there.
+    """
     if not rough.converged:  # its work may have run out, and then a join is not yet worth the rest
         rough = descend(goal, rough.design, START_FTOL)
     tolerance, rng = max(tolerance, SHARE_OF_ERROR * rough.error), np.random.default_rng(0)
     best = settle(goal, rough.design, tolerance)
     best = rough if rough.beats(best) else best
     for _ in range(len(best.design.derivatives) + _SPARE_ROUNDS):
-        lower = _any_better_apart(goal, best, rng) or _lower_after_a_nudge(goal, best, rng)
+        lower = _any_better_apart(goal, best, rng) or _nudged_lower(goal, best, rng, wary)
         if lower is None:
             break
         best = min(best, settle(goal, lower, tolerance), key=lambda each: each.value)
@@ -167,14 +171,16 @@ def _first_better(goal: Goal, merged: Scored, ways: Iterable[Design]) -> Design 
     return next((trial.design for trial in trials if trial.beats(merged)), None)
 
 
-def _lower_after_a_nudge(goal: Goal, best: Scored, rng: np.random.Generator) -> Design | None:
+def _nudged_lower(goal: Goal, best: Scored, rng: np.random.Generator, wary: bool) -> Design | None:
     """Where a descent from a little way off ends, if that is lower, as it is beside a saddle."""
     design, reach = best.design, _NUDGE * _spacing(goal, best.design) * goal.model.unit
     for _ in range(_NUDGES if best.converged else 0):
         points = design.points.copy()
         points[design.n_fixed :] = rng.normal(points[design.n_fixed :], reach)
         nudged = goal.kept_inside(design._replace(points=points))
-        trial = descend(goal.with_allowance(_NUDGE_OPERATIONS), nudged, START_FTOL)
+        trial = descend(
+            goal.with_allowance(_NUDGE_OPERATIONS), nudged, START_FTOL if wary else SAME
+        )
         if trial.beats(best, by=SAME):
             return trial.design
     return None

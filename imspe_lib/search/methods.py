@@ -5,17 +5,15 @@ be done on a `stand_in` for the region.
 """
 
 import math
-from typing import cast
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
 
-from ..domains import Domain
 from ..model import Design
 from ..model.trends import described
 from ..numerics import Array, limits
-from ..read.design import first_repeat, trend_rank
+from ..read.design import trend_rank
 from ..routes import update
 from . import stand_in
 from .descent import descend, descend_corrected
@@ -47,7 +45,7 @@ class Anywhere:
 
     def draw(self, rng: np.random.Generator) -> Design:
         """A random design."""
-        domain, region = self.goal.domain, cast(Domain, self.goal.model.region)
+        domain, region = self.goal.domain, self.goal.model.domain
         places = domain.sample(self.n, rng)
         if (far := np.any(abs(places - region.origin) > region.half, axis=1)).any():
             # So far from what it is to predict, a point might feel no gradient.
@@ -77,15 +75,15 @@ class Anywhere:
             design = self._most_of_the_way(goal, design)
         return settle(goal, design, START_FTOL), goal.work
 
-    def polish(self, end: Scored) -> Scored:
+    def polish(self, end: Scored, wary: bool) -> Scored:
         """That minimum more exactly, scored on the true region."""
         goal = self.goal.with_allowance(limits.POLISH_OPERATIONS)
         if self.searched is self.goal:
-            return polish(goal, end, POLISH_FTOL)
+            return polish(goal, end, POLISH_FTOL, wary)
         if goal.model.flat:  # a stand-in cannot judge the shallow valley of a twin
-            return polish(goal, goal.score(end.design), POLISH_FTOL)
+            return polish(goal, goal.score(end.design), POLISH_FTOL, wary)
         searched = self.searched.with_allowance(limits.POLISH_OPERATIONS)
-        end = polish(searched, end, START_FTOL)
+        end = polish(searched, end, START_FTOL, wary)
         best = descend_corrected(goal, searched, end.design, START_FTOL)
         return best._replace(converged=best.converged and end.converged)
 
@@ -97,14 +95,15 @@ class Anywhere:
         """
         noise = design.noise.copy()
         noise[design.n_fixed :] = 0 if self._small_imspe else _STEERING_NOISE
-        end = descend(goal, design._replace(noise=noise), STEP_RTOL).design
+        tolerance = STEP_RTOL if self._small_imspe else START_FTOL
+        end = descend(goal, design._replace(noise=noise), tolerance).design
         end = end._replace(noise=design.noise)
-        return design if first_repeat(end) else end
+        return design if end.first_repeat() else end
 
     def _without_repeats(self, design: Design, rng: np.random.Generator) -> Design:
         """Two points may be pulled to one place, or the fixed ones be drawn from the same seed."""
         for _ in range(len(design.points) + _MOST_DRAWS):  # a domain may hold too few floats
-            if not (repeat := first_repeat(design)):
+            if not (repeat := design.first_repeat()):
                 break
             design.points[design.groups()[repeat[1]]] = self.goal.domain.sample(1, rng)
         return design
@@ -141,7 +140,7 @@ class AmongCandidates:
         goal = self.searched.with_allowance(limits.START_OPERATIONS)
         return self._exchange.improve(goal, design), goal.work
 
-    def polish(self, end: Scored) -> Scored:
+    def polish(self, end: Scored, wary: bool) -> Scored:
         end = self._exchange.polish(self.searched.with_allowance(limits.POLISH_OPERATIONS), end)
         return end if self.searched is self.goal else self.goal.score(end.design, end.converged)
 

@@ -10,7 +10,7 @@ import numpy as np
 from ..domains import Domain, Sites
 from ..errors import PrecisionError, guarded
 from ..kernels import KernelName
-from ..model import Design, DesignLike, Prior, TrendLike
+from ..model import Design, DesignLike, Model, Prior, TrendLike
 from ..numerics import limits
 from ..read import Numbers, Points, inputs, problem, search, tables
 from ..routes import means
@@ -123,23 +123,30 @@ def optimal_design(
     count = len(given) if starts is None else inputs.whole("starts", starts, 1, limits.MAX_STARTS)
     rtol, workers, generator = inputs.rtol(rtol), read_workers(workers), inputs.generator(rng)
     run = partial(run_all, workers=workers, progress=progress)
-
+    ends_of = partial(_ends_of, given=given, count=count, rng=generator, run=run)
     wake(workers)
-    with one_thread(), guarded():
-        try:
-            method: Method
-            if isinstance(allowed, Domain) and not isinstance(allowed, Sites):
-                method = Anywhere(Goal(model, search.read_area(allowed, model)), template)
-            else:
-                places = search.read_candidates(allowed, template, model)
-                method = AmongCandidates(Goal(model, domain), template, places)
-            ends = _ends_of(method, given, count, generator, run)
-            best = method.polish(ends[0])
-        except limits.TooMuchWork as reason:
-            cause = too_much_work(model, reason)
-            raise PrecisionError(f"The search is out of reach: {cause}") from None
-        value = _imspe_of(best, method.goal, rtol)
+    with one_thread():
+        return _search(template, model, allowed, ends_of, rtol, wary=bool(given))
+
+
+@guarded
+def _search(
+    template: Design, model: Model, allowed: object, ends_of: Callable, rtol: float, wary: bool
+) -> OptimalDesign:
+    """Choose the method for what is `allowed`, and polish the best of the ends that it leads to."""
+    try:
+        method: Method
+        if isinstance(allowed, Domain) and not isinstance(allowed, Sites):
+            method = Anywhere(Goal(model, search.read_area(allowed, model)), template)
+        else:
+            places = search.read_candidates(allowed, template, model)
+            method = AmongCandidates(Goal(model, model.domain), template, places)
+        ends = ends_of(method)
+        best = method.polish(ends[0], wary)
+    except limits.TooMuchWork as why:
+        raise PrecisionError(f"The search is out of reach: {too_much_work(model, why)}") from None
     hits, free = sum(not ends[0].beats(x, by=SAME) for x in ends), isinstance(method, Anywhere)
+    value = _imspe_of(best, method.goal, rtol)
     return OptimalDesign(value, best.converged, hits, len(ends), best.design, method.goal, free)
 
 

@@ -93,7 +93,7 @@ class OptimalDesign:
         """The noise variances in the order of `design`, in which a cluster's stand together."""
         return self._found.noise[np.concatenate(self._found.groups())]
 
-    @guarded()
+    @guarded
     def separated(self, gap: float) -> Floats:
         """The new points with each cluster opened, so that they can really be measured.
 

@@ -28,7 +28,7 @@ _TABLE_OPERATIONS, _FEWEST_TABLE_NODES = 1e11, 4000  # for the exchange's R
 
 def for_descent(model: Model, noise: Array) -> Model:
     """The model or, if it is much quicker, the same on a stand-in, for points with this `noise`."""
-    domain, roughest = _domain_and_roughest(model)
+    domain, roughest = model.domain, _roughest(model)
     if isinstance(domain, Box | Sites) or domain.dim != 2:
         return model
     n, lengths = len(noise), 2 * roughest.widths + EPS
@@ -63,7 +63,7 @@ def for_exchange(model: Model, candidates: Array) -> Model:
         kept = sorted(model.prior, key=lambda member: -member[0])[:count]
         total = sum(weight for weight, _ in kept)
         model = replace(model, prior=tuple((w / total, theta) for w, theta in kept if count > 1))
-    domain, roughest = _domain_and_roughest(model)
+    domain, roughest = model.domain, _roughest(model)
     by_node = cost.of_nodes(1, len(candidates)) * max(1, len(model.prior))
     most = max(_FEWEST_TABLE_NODES, _TABLE_OPERATIONS / by_node)
     with suppress(limits.TooMuchWork):
@@ -77,13 +77,10 @@ def for_exchange(model: Model, candidates: Array) -> Model:
     return replace(model, region=_coarsened(roughest, domain, cells))
 
 
-def _domain_and_roughest(model: Model) -> tuple[Domain, Model]:
-    """What the model averages over; and the model with each factor's largest θ in its prior."""
-    assert isinstance(model.region, Domain)
-    if not model.prior:
-        return model.region, model
+def _roughest(model: Model) -> Model:
+    """The model with each factor's largest θ in its prior."""
     largest = tuple(map(max, zip(*(theta for _, theta in model.prior), strict=True)))
-    return model.region, Model(model.kernel, largest, model.trend, model.region)
+    return Model(model.kernel, largest, model.trend, model.region) if model.prior else model
 
 
 def _measure(model: Model, domain: Domain, cells: Array) -> tuple[Array, Array]:

@@ -9,7 +9,7 @@ from .goal import Goal
 from .shapes import Shape
 
 _FEW_VARIABLES = 24
-_FLAT_UNIT, _FLATNESS_POWER, _FLATTEST = 0.3, 0.4, 100  # tuned near the paper's θ
+_FLATNESS_POWER, _FLATTEST = 1 / 3, 100  # tuned near the paper's θ
 
 
 def has_shallow_valleys(goal: Goal, design: Design) -> bool:
@@ -100,10 +100,10 @@ class Variables:
     def _flat_units(self, widths: Array) -> Array:
         """Each variable's unit under a flat model, for a domain of these `widths`.
 
-        An optimiser's first guess is that the curvature is 1 in every variable. These units make
-        that nearly true: along a flat factor points matter less, and a twin's centre hardly at all.
+        A descent's first guess is that every variable has the same curvature. These units make that
+        nearly true: along a flat factor points matter less, and a twin's centre hardly at all.
         """
         flatness = np.fmin(widths.max() / widths, _FLATTEST)
-        units = np.tile(_FLAT_UNIT * flatness**_FLATNESS_POWER, (self._template.n_new, 1))
+        units = np.tile(flatness**_FLATNESS_POWER, (self._template.n_new, 1))
         units[[rows[0] - self._f for rows, _ in self._shapes if rows[0] >= self._f]] *= flatness
         return units
