@@ -41,16 +41,16 @@ sphinx:
     # These start first, in this order. The build prints each page's time.
     slowest_pages:
       - book/beyond/where-twins-live
-      - book/beyond/domains-and-kernels
-      - book/designs/twin
-      - book/beyond/triplets
       - book/beyond/your-experiment
+      - book/beyond/triplets
       - book/beyond/survey
-      - book/reference/errata
+      - book/designs/twin
       - book/beyond/proof
+      - book/beyond/domains-and-kernels
       - book/tools/kriging
       - book/beyond/arithmetic
       - book/designs/two-points
+      - book/reference/errata
       - book/tools/rectangle
       - book/index
     nb_code_prompt_show: Show the code

@@ -54,6 +54,7 @@ def run(notebook: NotebookNode, timeout: int, before_cell: Callable[[str], None]
             notebook,
             timeout=timeout,
             record_timing=False,
+            shutdown_kernel="immediate",  # a graceful end is slow, and there is nothing to save
             resources={"metadata": {"path": folder}},
             config=private_transport(Path(sockets)),
             on_cell_execute=lambda cell, cell_index: before_cell(cell.source),
