@@ -32,4 +32,8 @@ def library() -> Iterator[ModuleType | None]:
         assert spec.loader is not None
         module = sys.modules[spec.name] = module_from_spec(spec)
         spec.loader.exec_module(module)
-        yield module
+        try:
+            yield module
+        finally:  # its files are about to go
+            for name in [name for name in sys.modules if name.partition(".")[0] == spec.name]:
+                del sys.modules[name]

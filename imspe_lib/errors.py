@@ -47,7 +47,7 @@ def warn(message: str) -> None:
 
 
 def guarded(call: Callable[Given, Result]) -> Callable[Given, Result]:
-    """For a public call. The routes see overflow and NaN for themselves, so NumPy is quiet."""
+    """For a call's work. The routes see overflow and NaN for themselves, so NumPy is quiet."""
 
     @wraps(call)
     def quietly(*given: Given.args, **options: Given.kwargs) -> Result:

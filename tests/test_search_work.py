@@ -11,7 +11,16 @@ import numpy as np
 import pytest
 from scipy.spatial.distance import pdist
 
-from imspe_lib import Box, Disk, InputWarning, PrecisionError, imspe, imspe_gradient, optimal_design
+from imspe_lib import (
+    Box,
+    Disk,
+    InputWarning,
+    PrecisionError,
+    Sites,
+    imspe,
+    imspe_gradient,
+    optimal_design,
+)
 from imspe_lib.numerics import limits
 from imspe_lib.read.problem import read_problem
 from imspe_lib.routes import choice, features, pointwise, trace
@@ -77,6 +86,12 @@ def test_a_step_that_puts_two_points_in_one_place_is_given_no_wide_arithmetic(mo
     with np.errstate(all="ignore"):
         found, _ = choice.Router().estimate(observe(design, model), 1e-9, True)
     assert found.relative_error() == np.inf
+
+
+def test_a_theta_that_overflows_lets_no_warning_of_numpy_out():
+    with pytest.warns(InputWarning, match="theta is a rate") as caught:
+        best = optimal_design(2, 1e300, Sites([(0, 0), (1e5, 1e5), (5, 5)]), starts=1, rng=0)
+    assert (best.imspe, len(caught)) == (close_to(0.5), 1)
 
 
 def test_a_start_with_a_tiny_imspe_moves_by_a_true_gradient():

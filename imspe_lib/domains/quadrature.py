@@ -54,7 +54,8 @@ class Rule(NamedTuple):
 
     def batches(self, rows: int) -> list["Rule"]:
         """Parts of the sum, each small enough to keep `rows` numbers for every node."""
-        step = batch_size(rows)
+        if len(self.weights) <= (step := batch_size(rows)):
+            return [self]
         parts = (slice(start, start + step) for start in range(0, len(self.weights), step))
         return [Rule(self.axes, self.nodes[part], self.weights[part]) for part in parts]
 

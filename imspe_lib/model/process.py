@@ -38,6 +38,7 @@ class Model:
     """Pairs (weight, θ), if θ is not known. `theta` is then the geometric mean of those, in each
     factor, that are not zero."""
 
+    @np.errstate(all="ignore")  # an extreme θ may overflow, which the routes see for themselves
     def __post_init__(self) -> None:
         region, kernel = self.region, self.kernel
         self.unknowns = len(self.trend)

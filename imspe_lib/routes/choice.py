@@ -142,8 +142,9 @@ class Router:
         if (size := (obs.p // _SIMILAR_TERMS, gradient)) not in self._records:
             job = Job(gradient, repeats=_STEPS_IN_A_SEARCH)
             every = (_Record(x, _operations(x, obs, job)) for x in cheapest_first(obs, job))
-            self._records[size] = [], every  # which are costed only when their turn first comes
-        (known, unknown), best, least, tried = self._records[size], _NOTHING, math.inf, []
+            self._records[size] = [], every  # each is costed on this design, when its turn comes
+        known, unknown = self._records[size]
+        best, least, tried = _NOTHING, math.inf, []
 
         def rests(record: _Record) -> bool:
             return record.wakes > self._work and record.error > rtol
@@ -151,8 +152,8 @@ class Router:
         for record in chain(sorted(known, key=rests), unknown):
             if record not in known:
                 known.append(record)
-            dear = rests(record) or record.cost > _DEAR * known[0].cost
-            if record.cost == math.inf or (dear and least <= WORST_STEP_RTOL):
+            last_resort = rests(record) or record.cost > _DEAR * known[0].cost
+            if record.cost == math.inf or (last_resort and least <= WORST_STEP_RTOL):
                 continue
             try:
                 found = record.route.average(obs, gradient, rtol)
@@ -179,7 +180,8 @@ def _operations(route: Route, obs: Observations, job: Job) -> float:
 
 def _vouched(obs: Observations, job: Job, ask: Callable[[Any], tuple[Any, float]]) -> Any:
     """`ask` each route for a result and its relative error, until one is within the job's."""
-    least, reasons = math.inf, dict[Route, Any]()
+    least = math.inf
+    reasons: dict[Route, Any] = {}
     for route in chain(cheapest_first(obs, job), [InMpmath(limits.FALLBACK_SECONDS)]):
         try:
             result, error = ask(route)

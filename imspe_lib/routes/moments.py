@@ -13,7 +13,7 @@ from operator import add
 import numpy as np
 
 from ..domains import Sites
-from ..domains.quadrature import ENTRY_DEPTH, Rule, Staircase, batch_size
+from ..domains.quadrature import ENTRY_DEPTH, Rule, Staircase
 from ..kernels import ALL, Terms, product_rule
 from ..model import Model
 from ..model.trends import constant
@@ -100,10 +100,8 @@ class Moments:
                 self._g_of_all[k] = g_block(obs, part)[0]
             return obs.ar.products(g, self._g_of_all[k])
 
-        if len(rule.weights) <= batch_size(rows):
-            return gram(rule)
-        if block is not ALL or obs.ar is not DOUBLE:
-            return reduce(add, map(gram, rule.batches(rows)))
+        if len(parts := rule.batches(rows)) == 1 or block is not ALL or obs.ar is not DOUBLE:
+            return reduce(add, map(gram, parts))
         total = np.zeros((obs.terms.along(rule.axes).layers(gradient), rows, rows))
         for band, near in _bands(obs, rule):
             g = g_block(obs, band, near[: -obs.r], gradient)

@@ -137,7 +137,8 @@ class Observations:
         return slopes
 
     def _add_derivatives(self, plain: bool) -> None:
-        scalars, owners = self.ar.scalars, list[int]()
+        scalars = self.ar.scalars
+        owners: list[int] = []
         self._expansions, points, orders, weights = [], [], [], []
         for row, (first, own_orders, given, *_) in self.derivatives.items():
             in_units, in_scaled, top = self.model.kept(_powers, own_orders, scalars, plain)
@@ -154,8 +155,9 @@ class Observations:
             here = self.points[row]
             points.append(here + back * (self.points[first] - here))
 
-        self._rows, self.owners = np.array([*self.derivatives]), np.array([*owners, *range(self.n)])
-        own_terms = self._rows[:, None] == self.owners[: -self.n]
+        rows, self.owners = np.array([*self.derivatives]), np.array([*owners, *range(self.n)])
+        self._rows = rows if len(rows) > 1 else slice(row, row + 1)  # which is quicker to write to
+        own_terms = rows[:, None] == self.owners[: -self.n]
         self._weights = self.ar.array(np.concatenate(weights) * own_terms)
         orders.append(np.zeros(self.points.shape, int))
         self.terms = Terms(np.concatenate([*points, self.points]), np.concatenate(orders))

@@ -49,7 +49,7 @@ def average(obs: Observations, gradient: bool = False, rtol: float = 0) -> Estim
         values, white = system.variances(u, g[0, obs.p] ** 2)  # row p is the constant
         weights = system.weights(u, white)
         value += float(values.sum())
-        weight_size += float(system.sizes.dot(weights * weights).sum())
+        weight_size += float(np.vdot(weights.T * system.sizes, weights.T))
         if columns is not None:  # -2 × a term's kriging weight × its covariance with the error
             with_error = g[:, : obs.p] - columns.swapaxes(1, 2) @ weights
             sensitivity -= 2 * np.einsum("lpm,pm->lp", with_error, weights[obs.owners])

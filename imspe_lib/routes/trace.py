@@ -16,7 +16,7 @@ def average(
     """The IMSPE. Beyond double precision, the quadrature is to err by exp(-depth)."""
     ar, moments = obs.ar, Moments(obs, depth)
     blocks = obs.blocks(gradient)
-    at_once = blocks[0] is ALL  # the gradient's columns then give the values too
+    at_once = blocks[0] is ALL  # then one set of columns serves the value and any gradient
 
     l_columns = obs.l_columns(ALL, gradient) if at_once else None
     system = kriging_system(obs, l_columns)

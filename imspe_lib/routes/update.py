@@ -25,9 +25,9 @@ from .precise import WIDE
 from .system import WORST_CONDITION, Factored, bordered, root_of, signs_of
 
 MANY_FIXED = 24  # fewer are as quickly solved again
-# A column of G is left out if the sum of its squares is below the first, or if L⁻¹ cannot raise it
-# to the second, as a share of the IMSPE.
-_NEGLIGIBLE, _TAIL_SHARE = 1e-26, 1e-13
+# A column of G is left out if the sum of its squares is below `_NEGLIGIBLE`, or if the fixed
+# points' V⁻¹ cannot raise that to `_TAIL_SHARE` of their IMSPE. The error estimate counts the loss.
+_NEGLIGIBLE, _TAIL_SHARE = 1e-26, 1e-15
 _MOST_COLUMNS = 30_000  # more, and wide arithmetic is the quicker
 _LIKELY_COLUMNS = 700  # for each factor of a box after the first
 _ROUNDING = 8 * EPS
@@ -93,11 +93,11 @@ def average(obs: Observations, gradient: bool = False, rtol: float = 0) -> Estim
     # A term's sensitivity is -2 × the mean of its kriging weight × its covariance with the error.
     own = root[:, obs.owners[moving]] * signs[:, None]  # those weights are ownᵀ white
     u = np.concatenate([fixed.g @ white.T, g @ white.T]) @ own
-    weights = (root.T * signs) @ (root @ u)  # L⁻¹ u, but for the fixed points' rows of W
-    weights[:f] += lapack.dpotrs(fixed.factor, u[:f], lower=True)[0]
+    weights = (root.T * signs) @ (root @ u)  # L⁻¹ u = Wᵀ J W u, over the new rows of W
+    weights[:f] += lapack.dpotrs(fixed.factor, u[:f], lower=True)[0]  # and the fixed ones
     sensitivity = np.zeros((len(columns), obs.p))
     with_surface = np.einsum("lbm,bm->lb", by_term[:, : len(moving)], own.T @ white)
-    sensitivity[:, moving] = 2 * ((columns * weights).sum(axis=1) - with_surface)
+    sensitivity[:, moving] = 2 * (np.einsum("lnb,nb->lb", columns, weights) - with_surface)
     return Estimate(value, error, obs.slopes(sensitivity))
 
 
@@ -141,7 +141,7 @@ def _columns(
 
 
 def _fixed_part(obs: Observations) -> _Fixed:
-    """It is worked out once, and so is any reason why it is out of reach."""
+    """What a search keeps of its fixed points. It also keeps any reason to decline them."""
     old = obs.design.first_rows(f := obs.design.n_fixed)
     derivatives = [(row, each.orders, *each.weights) for row, each in old.derivatives.items()]
     key = obs.terms.points[obs.owners < f].tobytes(), old.noise.tobytes(), *derivatives
@@ -151,6 +151,7 @@ def _fixed_part(obs: Observations) -> _Fixed:
 
 
 def _solved(model: Model, obs: Observations) -> _Fixed | OutOfReach:
+    """The fixed points alone. They keep their close pairs, so their rows are those of `obs`."""
     terms = np.flatnonzero(obs.owners < (f := obs.design.n_fixed))
     pairs = {row: each for row, each in obs.derivatives.items() if row < f}
     alone = Observations(obs.design.first_rows(f), replace(model, trend=()), close_pairs=pairs)
@@ -171,7 +172,7 @@ def _solved(model: Model, obs: Observations) -> _Fixed | OutOfReach:
 
 
 def _turned_rules(obs: Observations, terms: Array, negligible: float) -> list[_TurnedRule]:
-    """The columns that matter to the fixed terms will serve for any others among them."""
+    """With the columns that matter to the fixed `terms`. A new point far from those loses more."""
     rules, turned = obs.model.rules(obs.points), list[_TurnedRule]()
     for rule in rules:
         turn, kept = None, np.ones((1, len(rule.weights)), bool)

@@ -23,7 +23,7 @@ SHARE_OF_ERROR = 0.01  # the true error, as a share of its estimate, and so the 
 _VALLEY_RTOL = 1e-9  # the relative error that it takes to follow the shallow valley of a twin
 _SHARE_OF_CHANGE = 1e-4  # while the value changes fast, this share of the change is good enough
 _DENSE_VARIABLES = 120  # more, and SLSQP's own algebra costs more than the IMSPE
-_LEAST_FALL = 0.4  # of log IMSPE. It is fitted to models that are too rough for their points.
+_BASE_CURVATURE = 0.4  # what is left where the IMSPE is near 1. It is fitted to searches.
 _SHORT_STEP = 0.02  # in half-widths of the domain
 _FAR_OUTSIDE = -0.01  # as a margin
 _NO_WAY_IN = 4  # SLSQP's status for incompatible constraints
@@ -82,7 +82,7 @@ def _likely_curvature(design: Design, value: float) -> float:
     n^(-1/d). The further the new ones bring log IMSPE down, the more their places matter.
     """
     n, dim = design.points.shape
-    return n ** (2 / dim - 1) * (_LEAST_FALL - min(value, 0) * design.n_new / n)
+    return n ** (2 / dim - 1) * (_BASE_CURVATURE - min(value, 0) * design.n_new / n)
 
 
 class Objective:

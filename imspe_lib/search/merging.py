@@ -68,8 +68,8 @@ def settle(goal: Goal, design: Design, tolerance: float) -> Scored:
 def polish(goal: Goal, rough: Scored, tolerance: float, wary: bool) -> Scored:
     """Settle again more finely, and once more wherever an opening or a nudge leads lower.
 
-    Be `wary` of a caller's design. If it is symmetric it descends to a saddle, which a nudged
-    design leaves only slowly. A random one ends at a saddle only if it has stalled there.
+    If `wary`, each nudge is followed to a finer tolerance. That is for a caller's design, which may
+    be symmetric, and so descend to a saddle that is slow to leave. A random design seldom does.
     """
     if not rough.converged:  # its work may have run out, and then a join is not yet worth the rest
         rough = descend(goal, rough.design, START_FTOL)

@@ -124,7 +124,7 @@ def optimal_design(
     rtol, workers, generator = inputs.rtol(rtol), read_workers(workers), inputs.generator(rng)
     run = partial(run_all, workers=workers, progress=progress)
     ends_of = partial(_ends_of, given=given, count=count, rng=generator, run=run)
-    wake(workers)
+    wake(workers)  # before any setting is changed
     with one_thread():
         return _search(template, model, allowed, ends_of, rtol, wary=bool(given))
 
