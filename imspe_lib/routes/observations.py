@@ -152,8 +152,10 @@ class Observations:
             owners += [row] * len(back)
             orders.append(term_orders)
             weights.append((stretch * given).ravel())
-            here = self.points[row]
-            points.append(here + back * (self.points[first] - here))
+            if count == 1:  # a step of zero would still add to a wide array's error bound
+                points.append(self.points[[row] * len(back)])
+            else:
+                points.append(self.points[row] + back * (self.points[first] - self.points[row]))
 
         rows, self.owners = np.array([*self.derivatives]), np.array([*owners, *range(self.n)])
         self._rows = rows if len(rows) > 1 else slice(row, row + 1)  # which is quicker to write to
