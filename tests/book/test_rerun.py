@@ -2,6 +2,7 @@
 
 import os
 import re
+import warnings
 from itertools import product
 
 import numpy as np
@@ -63,7 +64,11 @@ def assert_prose_is_the_same_after_the_last_cell(run):
 )
 def test_a_chapter_is_true_at_another_theta(chapter, place):
     theta = np.divide(THETAS[place], HALF_WIDTHS.get(chapter, 1) ** 2).tolist()
-    run = rerun(CHAPTER[chapter], repr(theta))
+    with warnings.catch_warnings(record=True) as partings:
+        if chapter == "your-experiment":  # which says that `separated` may warn
+            warnings.filterwarnings("always", "parting the points")
+        run = rerun(CHAPTER[chapter], repr(theta))
+    run.names["warned_of_parting"] = bool(partings)
 
     assert run.shown[following(run.chapter)[1]].startswith("You have changed θ")
     if chapter != "arithmetic":  # whose textbook formula may fail, and which says so

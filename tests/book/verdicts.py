@@ -153,7 +153,7 @@ def your_experiment(run, theta):
     assert_says(run, "a simple pattern will do", margin < 1.05)
     assert_says(run, "They agree", abs(run.measured - run.promised) < 4 * run.standard_error)
     assert after("sites have the IMSPE ", run) == sig(imspe(run.sites, theta, run.wafer))
-    assert imspe(run.sites, theta, run.wafer) < 1.01 * run.best.imspe
+    assert (imspe(run.sites, theta, run.wafer) > 1.01 * run.best.imspe) == run.warned_of_parting
     assert pdist(run.sites).min() > 2 - 1e-6
 
 
