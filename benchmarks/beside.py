@@ -1,4 +1,4 @@
-"""The calls and searches of the other tables, beside the latest release."""
+"""Most calls and searches of the other tables, beside the latest release."""
 
 from collections.abc import Callable, Iterator
 from functools import partial

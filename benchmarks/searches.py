@@ -88,7 +88,7 @@ def search_times() -> Picture:
         ax.plot(sizes, times, marker, label=f"θ = {brief(theta)}")
     log_axes(ax)
     ax.set(xlabel="Points × factors", ylabel="Time, in U")
-    ax.legend()
+    ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=len(_THETAS))
     return Picture(figure, "Time against size.")
 
 
